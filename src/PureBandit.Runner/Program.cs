@@ -1,3 +1,3 @@
 using PureBandit.Runner.Commands;
 
-return Cli.Run(args, Console.Out, Console.Error, ownsProcess: true);
+return Cli.Run(args, Console.Out, Console.Error);

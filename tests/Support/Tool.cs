@@ -3,11 +3,6 @@ using PureBandit.Runner.Commands;
 
 namespace PureBandit.Tests.Support;
 
-internal sealed record ToolResult(int Exit, string Output, string Error)
-{
-    public JsonElement Json => JsonSerializer.Deserialize<JsonElement>(Output);
-}
-
 /// <summary>The tool in this process, with a scratch folder. In a command line, @name is a file in that folder.</summary>
 internal sealed class Tool : IDisposable
 {

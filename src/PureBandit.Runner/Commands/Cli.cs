@@ -12,7 +12,7 @@ internal static class Cli
         BadInput = 2,
         Interrupted = 130;
 
-    public static int Run(string[] args, TextWriter output, TextWriter error, bool ownsProcess = false)
+    public static int Run(string[] args, TextWriter output, TextWriter error)
     {
         var root = new Command(
             "purebandit",
@@ -30,17 +30,12 @@ internal static class Cli
             new VersionOption(),
         };
         var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
-        var terminal = new Terminal(output, error, args.Contains("--json"), ownsProcess && !Console.IsErrorRedirected);
+        var terminal = new Terminal(output, error, args.Contains("--json"), ThisProcess.IsTheTool && !Console.IsErrorRedirected);
         try
         {
             if (parsed.Errors.Count > 0)
             {
                 throw Misuse(parsed);
-            }
-
-            if (ownsProcess && parsed is { Action: null, CommandResult.Command: SweepCommand sweep })
-            {
-                ThisProcess.RestartWithAHeapEach(sweep.Threads(parsed), args);
             }
 
             return parsed is { Action: null, CommandResult.Command: ToolCommand command }

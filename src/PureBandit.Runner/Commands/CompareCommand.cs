@@ -15,5 +15,5 @@ internal sealed class CompareCommand : SweepCommand
             "vcl,paced-vcl,adaptive,moss"
         ) => sources = new(this);
 
-    public override int Run(ParseResult parsed, Terminal terminal) => RunSweep(parsed, terminal, sources.Read(parsed));
+    public override int Run(ParseResult parsed, Terminal terminal) => RunSweep(parsed, terminal, () => sources.Read(parsed));
 }

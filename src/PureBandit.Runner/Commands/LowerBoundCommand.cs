@@ -28,7 +28,7 @@ internal sealed class LowerBoundCommand : SweepCommand
         var recipes = world.Read(parsed, Recipe.LowerBound);
         if (!parsed.Has(describe))
         {
-            return RunSweep(parsed, terminal, recipes.ConvertAll(WorldFlags.SourceOf));
+            return RunSweep(parsed, terminal, () => recipes.ConvertAll(WorldFlags.SourceOf));
         }
 
         parsed.Forbid(SweepFlags, "with --describe");

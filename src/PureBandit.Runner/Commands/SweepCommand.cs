@@ -65,13 +65,13 @@ internal abstract class SweepCommand : ToolCommand
         );
     }
 
-    /// <summary>How many runs this process plays at once.</summary>
-    public int Threads(ParseResult parsed) => parsed.Has(slurm) ? 1 : (int)(parsed.Whole(threads, 1, 4096) ?? Environment.ProcessorCount);
-
-    protected int RunSweep(ParseResult parsed, Terminal terminal, List<Source> all)
+    /// <summary>The sources are read only after the restart, so that a table is not read twice.</summary>
+    protected int RunSweep(ParseResult parsed, Terminal terminal, Func<List<Source>> read)
     {
         parsed.Forbid(parsed.Has(slurm) ? [shard, threads] : [sbatch], parsed.Has(slurm) ? "with --slurm" : "without --slurm");
-        var sources = all.DistinctBy(source => source.Identity.Value).ToList();
+        var atOnce = parsed.Has(slurm) ? 1 : (int)(parsed.Whole(threads, 1, 4096) ?? Environment.ProcessorCount);
+        ThisProcess.RestartWithAHeapEach(atOnce);
+        var sources = read().DistinctBy(source => source.Identity.Value).ToList();
         RequireDistinct([sources[0].Path, .. parsed.Text(folder) is { } output ? SweepFiles.TablePaths(output) : []]);
         sources[0].Notes.Warnings.ForEach(terminal.Warn);
         var contestants = settings.Many(parsed, parsed.Has(policies) ? parsed.List(policies) : usualPolicies.Split(','), sources[0].Noise);
@@ -88,7 +88,7 @@ internal abstract class SweepCommand : ToolCommand
             Directory.CreateDirectory(path);
         }
 
-        var (trials, reused) = Sweep.Run(experiment, sources, part, path is null ? null : new(path), Threads(parsed), terminal);
+        var (trials, reused) = Sweep.Run(experiment, sources, part, path is null ? null : new(path), atOnce, terminal);
         if (part == Shard.Whole)
         {
             Report(terminal, new(experiment, trials), path, reused, sources[0].Notes);

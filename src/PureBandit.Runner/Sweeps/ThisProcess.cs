@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Reflection;
 using System.Runtime.InteropServices;
 
 namespace PureBandit.Runner.Sweeps;
@@ -7,6 +8,9 @@ namespace PureBandit.Runner.Sweeps;
 internal static class ThisProcess
 {
     private const string ServerCollector = "DOTNET_gcServer";
+
+    /// <summary>False where another program, such as a test, calls the commands.</summary>
+    public static bool IsTheTool => Assembly.GetEntryAssembly() == typeof(ThisProcess).Assembly;
 
     /// <summary>The words that start it, as an executable or under <c>dotnet</c>.</summary>
     public static string[] Command =>
@@ -18,10 +22,10 @@ internal static class ThisProcess
     /// Threads that share a heap trade its cache lines and its lock, so a sweep wants the server collector. That slows a single run, and can be
     /// chosen only at start-up. So the process replaces itself, which keeps its id, its files and its signals. If it cannot, it goes on as it is.
     /// </summary>
-    public static void RestartWithAHeapEach(int threads, string[] args)
+    public static void RestartWithAHeapEach(int threads)
     {
         var heaps = Math.Min(threads, Environment.ProcessorCount);
-        if (heaps == 1 || !OperatingSystem.IsLinux() || Environment.GetEnvironmentVariable(ServerCollector) is not null)
+        if (heaps == 1 || !IsTheTool || !OperatingSystem.IsLinux() || Environment.GetEnvironmentVariable(ServerCollector) is not null)
         {
             return;
         }
@@ -45,7 +49,7 @@ internal static class ThisProcess
             Array.ForEach(temporary.GetFiles(mine, new EnumerationOptions()), socket => socket.Delete());
         }
 
-        _ = Execve(Command[0], [.. Command, .. args, null], environment);
+        _ = Execve(Command[0], [.. Command, .. Environment.GetCommandLineArgs()[1..], null], environment);
     }
 
     [DllImport("libc", EntryPoint = "execve", BestFitMapping = false, ThrowOnUnmappableChar = true)]

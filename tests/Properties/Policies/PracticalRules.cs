@@ -126,6 +126,18 @@ public class PracticalRules
     }
 
     [Fact]
+    public void Adaptive_counts_the_dimensions_of_a_shared_model_once_however_many_actions_there_are()
+    {
+        var axes = ActionSet.FromRows([1, 0, 0, 1], 2).OrThrow();
+        var state = new Adaptive { Alpha = 1 }
+            .Start(new(2, 2))
+            .OrThrow()
+            .Teach(axes, 0, 0, 1000)
+            .OrThrow();
+        Outcomes.Near(Math.Sqrt(Math.Log(1000 / 2.0 / 2)), state.Choose(axes).OrThrow().Decision.Width);
+    }
+
+    [Fact]
     public void SquareCb_weighs_each_action_by_its_inverse_gap() =>
         Claim.Holds(
             Runs,

@@ -47,6 +47,24 @@ public sealed class SweepTests : IDisposable
     }
 
     [Fact]
+    public void A_sweep_on_several_threads_takes_a_heap_for_each_on_Linux()
+    {
+        string[] arguments = [Repository.ToolAssembly, .. tool.Arguments("compare --horizon 1e9 --threads 3")];
+        using var sweep = Repository.Start("dotnet", arguments, null, $"TMPDIR={tool[""]}", "DOTNET_PROCESSOR_COUNT=4");
+        try
+        {
+            Assert.True(!OperatingSystem.IsLinux() || SpinWait.SpinUntil(HasThreeHeaps, TimeSpan.FromMinutes(1)));
+        }
+        finally
+        {
+            sweep.Kill();
+            sweep.WaitForExit();
+        }
+
+        bool HasThreeHeaps() => File.ReadAllText($"/proc/{sweep.Id}/environ").Split('\0').Contains("DOTNET_GCHeapCount=3");
+    }
+
+    [Fact]
     public void A_rerun_skips_what_is_finished_and_redoes_what_is_lost_or_damaged()
     {
         var first = tool.Json($"{Sweep} --out @out").Field("policies").GetRawText();

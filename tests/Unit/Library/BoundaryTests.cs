@@ -65,8 +65,26 @@ public class BoundaryTests
     }
 
     [Fact]
-    public void Too_many_arms_are_refused_with_the_most_that_fit() =>
-        LowerBoundFamily.Create(5, 16, 1000).IsRefused(ErrorCode.InvalidSetting, "are 4 arms, or dimension 8");
+    public void Adaptive_can_forget_before_its_first_reward() =>
+        Assert.Equal(Started(new Adaptive()), Started(new Adaptive()).Forget(0.25).OrThrow());
+
+    [Theory]
+    [InlineData(2e-6, 1)]
+    [InlineData(1e-6, 0)]
+    public void Moss_takes_an_arm_that_has_all_but_faded_for_untried(double keep, double mean)
+    {
+        var arm = ActionSet.FromRows([1], 1).OrThrow();
+        var taught = Started(new Moss()).Teach(arm, 0, 1, 7e-7).OrThrow();
+        var faded = ((double[])[1e-6, 1e-6, 1e-6, keep]).Aggregate(taught, (state, share) => state.Forget(share).OrThrow());
+        Assert.Equal(mean, faded.Choose(arm).OrThrow().Decision.Mean);
+    }
+
+    [Fact]
+    public void A_floor_is_not_misled_by_what_its_working_memory_held()
+    {
+        var (actions, notes) = (ActionSet.FromRows([1], 1).OrThrow(), new ActionScore[] { new(0, 0) { Probability = 0 } });
+        Assert.Equal(1, Started(new AtScale(1) { Floor = 0.5 }).Learner.Choose(new(actions, 1, 0, notes)).Propensity);
+    }
 
     [Fact]
     public void A_sequence_of_one_round_has_one_stage() => Assert.Equal([1L], PotentialSequence.Create(1).OrThrow().StageEnds);

@@ -136,6 +136,7 @@ public class InstanceTests
         LowerBoundFamily.Create(1, 2, 100).IsRefused(ErrorCode.InvalidSetting, "nearest that works is 2, with 2 arms");
         LowerBoundFamily.Create(2, 1, 100).IsRefused(ErrorCode.InvalidSetting, "1 arms. The nearest that works is 2");
         LowerBoundFamily.Create(5, 8, 100).IsRefused(ErrorCode.InvalidSetting, "4 arms, or dimension 6");
+        LowerBoundFamily.Create(5, 16, 1000).IsRefused(ErrorCode.InvalidSetting, "are 4 arms, or dimension 8");
         LowerBoundFamily.Create(13, 4, 5).IsRefused(ErrorCode.InvalidSetting, "nearest that works is 6");
         LowerBoundFamily.Create(100, 1 << 30, 100).IsRefused(ErrorCode.LimitExceeded);
         LowerBoundFamily.Create(2, 2, 100, growth: 0).IsRefused(ErrorCode.InvalidSetting, "growth");
