@@ -45,6 +45,12 @@ internal sealed record InputFile(string Path, string? EncodingName = null)
         }
     }
 
+    public void At(long? line, Action read) => At(line, () =>
+        {
+            read();
+            return line;
+        });
+
     /// <summary>Every line as UTF-8, not yet checked to be valid.</summary>
     public IEnumerable<TextLine> RawLines(int longest = 0)
     {

@@ -72,11 +72,7 @@ internal sealed class JournalFile : IDisposable
         Add(writer.End(last.Rounds, last.Digest), last.Rounds + 1);
         if (existing is not null)
         {
-            name.At(null, () =>
-            {
-                existing.ExpectNothingMore(last.Rounds + 1);
-                return this;
-            });
+            name.At(null, () => existing.ExpectNothingMore(last.Rounds + 1));
             StartAppending();
         }
 

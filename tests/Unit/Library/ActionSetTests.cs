@@ -94,7 +94,7 @@ public class ActionSetTests
                 [1, 2, 3],
                 [4, 5, double.NaN],
             ])
-            .IsRefused(ErrorCode.NotFinite, "Feature 2 of action 1");
+            .IsRefused(ErrorCode.NotFinite, "Feature 2 of action 1:");
         ActionSet.FromRows([double.NaN, .. new double[70]], 1).IsRefused(ErrorCode.NotFinite, "action 0");
         ActionSet.ForArms([double.PositiveInfinity], 2).IsRefused(ErrorCode.NotFinite);
         ActionSet

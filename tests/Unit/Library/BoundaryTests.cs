@@ -103,6 +103,27 @@ public class BoundaryTests
             .IsRefused(ErrorCode.LimitExceeded);
     }
 
+    [Fact]
+    public void The_first_arm_whose_model_would_not_fit_is_refused()
+    {
+        const int Dimension = 512,
+            MostArms = 1024;
+        var state = new LinUcb().Start(new(Dimension, 1) { PerArm = true }).OrThrow();
+        Assert.True(Taught(MostArms - 1).IsSucc);
+        Taught(MostArms).IsRefused(ErrorCode.LimitExceeded, "1025 models");
+
+        LanguageExt.Fin<PolicyState> Taught(int arm) => state.Teach(ActionSet.ForArms(new double[Dimension], [arm]).OrThrow(), 0, 1);
+    }
+
+    [Fact]
+    public void Merging_with_an_untrained_state_or_dropping_an_unplayed_arm_changes_no_bit()
+    {
+        var untrained = new LinUcb().Start(new(2, 3) { PerArm = true }).OrThrow();
+        var taught = untrained.Teach(ActionSet.ForArms([0.3, 0.7], 3).OrThrow(), 1, 1).OrThrow();
+        Assert.Equal(taught, taught.Merge(untrained).OrThrow());
+        Assert.Equal(taught.Model, taught.Model!.DropArm(2));
+    }
+
     private static PolicyState Started(Policy policy) => policy.Start(new(1, 3, 64)).OrThrow();
 
     private static Decision First(Policy policy, params double[] actions) =>

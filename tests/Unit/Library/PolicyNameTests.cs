@@ -90,7 +90,8 @@ public class PolicyNameTests
     public void A_catalog_takes_a_policy_of_ones_own_and_an_adapter_keeps_its_inner_settings()
     {
         var catalog = OwnPolicy.Catalog.With(new OwnPolicy(5)).With(new SegmentAdapter(new Vcl()));
-        Assert.Equal(PolicyCatalog.BuiltIn.Policies.Count + 2, catalog.Policies.Count);
+        Assert.Equal([.. PolicyCatalog.BuiltIn.Policies, new OwnPolicy(5), new SegmentAdapter(new Vcl())], catalog.Policies);
+        Assert.Equal(new Vcl(), catalog.With(new Vcl { Rule = SelectionRule.Optimistic }).Parse("vcl:rule=widest").OrThrow());
         Assert.Equal("own:warmup=5:floor=0:half-life=0", catalog.Parse("own").OrThrow().ToString());
         Assert.Equal(new SegmentAdapter(new Vcl { Sigma = 2 }) { Floor = 0.5 }, catalog.Parse("segments-vcl:sigma=2:floor=0.5").OrThrow());
         new SegmentAdapter(new Vcl { Floor = 0.1 }).Start(new(1, 1)).IsRefused(ErrorCode.InvalidSetting, "on the adapter");

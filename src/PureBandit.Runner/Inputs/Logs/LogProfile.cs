@@ -37,12 +37,12 @@ internal sealed class LogProfile(LogSource source, LogOptions options)
         return new(source.Format, bandit.State.Problem, events) { Bandit = bandit, Counts = profile.counts };
     }
 
-    private LogProfile Add(LogRecord record)
+    private void Add(LogRecord record)
     {
         if (record is not LogRecord.Played(_, var row, var propensity, var among))
         {
             counts.Add((LogRecord.Skipped)record);
-            return this;
+            return;
         }
 
         Refuse.If(LoggedEvent.CheckPropensity(propensity ?? 1));
@@ -50,7 +50,6 @@ internal sealed class LogProfile(LogSource source, LogOptions options)
         contexts.Add(row.Context);
         AddArms(among ?? [row.Arm]);
         (mostOffered, offersAll) = (Math.Max(mostOffered, among?.Count ?? 0), offersAll || among is null);
-        return this;
     }
 
     private void AddArms(IReadOnlyList<Arm> offered)
