@@ -6,6 +6,8 @@ namespace PureBandit.Instances;
 /// <summary>A run just after a round: that round, and the totals so far.</summary>
 public sealed record RunPoint
 {
+    private static readonly Decision BeforeAny = new(0);
+
     internal RunPoint(PolicyState state) => State = state;
 
     /// <summary>The policy, having learned this round's reward.</summary>
@@ -15,7 +17,7 @@ public sealed record RunPoint
     public long Rounds => State.Round;
 
     /// <summary>This round's decision.</summary>
-    public Decision Decision { get; internal init; } = new(0);
+    public Decision Decision { get; internal init; } = BeforeAny;
 
     /// <summary>This round's reward.</summary>
     public double Reward { get; internal init; }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Buffers.Binary;
 using System.Buffers.Text;
 using System.IO.Hashing;
 using System.Text.Json;
@@ -67,7 +68,9 @@ internal sealed class LineWriter : IDisposable
         );
         Check = XxHash64.HashToUInt64(buffer.WrittenSpan, (long)Check);
         buffer.Write(Opening);
-        Utf8Formatter.TryFormat(Check, buffer.GetSpan(Digits), out _, new('x', Digits));
+        Span<byte> bytes = stackalloc byte[sizeof(ulong)];
+        BinaryPrimitives.WriteUInt64BigEndian(bytes, Check);
+        Convert.TryToHexStringLower(bytes, buffer.GetSpan(Digits), out _);
         buffer.Advance(Digits);
         buffer.Write(Closing);
         return buffer.WrittenMemory;

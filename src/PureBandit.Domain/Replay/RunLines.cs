@@ -7,6 +7,11 @@ namespace PureBandit.Replay;
 /// <summary>The lines of a run's journal, both ways. Simulated rounds are made again from the header, and any others are stored.</summary>
 internal static class RunLines
 {
+    // Encoded once, since every round writes them.
+    private static readonly JsonEncodedText RoundName = JsonEncodedText.Encode("t"),
+        ActionName = JsonEncodedText.Encode("action"),
+        RewardName = JsonEncodedText.Encode("reward");
+
     public static ReadOnlyMemory<byte> RunHeader(this LineWriter writer, PolicyState start, Recipe? world, IReadOnlyList<string> source)
     {
         var json = writer.BeginHeader(JournalHeader.RunKind);
@@ -27,9 +32,9 @@ internal static class RunLines
     public static ReadOnlyMemory<byte> Round(this LineWriter writer, RunPoint point, bool stored)
     {
         var json = writer.Begin();
-        json.WriteNumber("t"u8, point.Rounds);
-        json.WriteNumber("action"u8, point.Decision.Action);
-        json.WriteNumber("reward"u8, point.Reward);
+        json.WriteNumber(RoundName, point.Rounds);
+        json.WriteNumber(ActionName, point.Decision.Action);
+        json.WriteNumber(RewardName, point.Reward);
         if (stored)
         {
             json.WriteActions(point.Actions!);

@@ -72,20 +72,22 @@ internal static class Flags
     public static long? Whole(this ParseResult parsed, Option flag, long least, long most) =>
         parsed.Text(flag) is { } text ? (long)Whole(flag, text, least, most) : null;
 
-    /// <summary>The listed numbers, each once, or else the usual one. A plain loop: LINQ over numbers is compiled at start-up.</summary>
-    public static List<long> Wholes(this ParseResult parsed, Option flag, long most, long usual)
+    /// <summary>The listed numbers, each once, or else the usual one. An array and a loop: lists and LINQ over numbers are compiled at start-up.</summary>
+    public static long[] Wholes(this ParseResult parsed, Option flag, long most, long usual)
     {
-        var numbers = new List<long>();
-        foreach (var text in parsed.List(flag))
+        var texts = parsed.List(flag);
+        var numbers = new long[texts.Count];
+        for (var i = 0; i < numbers.Length; i++)
         {
-            var number = (long)Whole(flag, text, 1, most);
-            if (!numbers.Contains(number))
-            {
-                numbers.Add(number);
-            }
+            numbers[i] = (long)Whole(flag, texts[i], 1, most);
         }
 
-        return numbers.Count > 0 ? numbers : [usual];
+        return numbers.Length switch
+        {
+            0 => [usual],
+            1 => numbers,
+            _ => [.. numbers.Distinct()],
+        };
     }
 
     public static ulong Seed(this ParseResult parsed, Option flag) =>

@@ -38,7 +38,7 @@ internal sealed class PolicyFlags(Command command)
     /// <summary>Each policy under each combination of the listed values. Its label shows what was typed with it and what was swept.</summary>
     public List<Contestant> Many(ParseResult parsed, IReadOnlyList<string> names, double? noise)
     {
-        List<Setting> assumed = noise is null ? [] : [new("sigma", InvariantText.Of($"{noise}"))];
+        List<Setting> assumed = noise is null ? [] : [new("sigma", InvariantText.Of($"{noise.Value}"))];
         var given = flags.Where(parsed.Has).Select(flag => new Listed(flag.Name[2..], parsed.List(flag))).ToList();
         var (contestants, unused) = (new List<Contestant>(), given.ConvertAll(flag => flag.Name));
         foreach (var name in names)

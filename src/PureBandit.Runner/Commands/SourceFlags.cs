@@ -88,7 +88,7 @@ internal sealed class SourceFlags(Command command)
         var whole = LabelledTable.Read(file, parsed.Text(label), table.Read(parsed), map, notes);
         var rows = whole.Problem.Horizon!.Value;
         var asked = world.Horizons(parsed, rows);
-        if (asked.Exists(horizon => horizon > rows))
+        if (asked.Max() > rows)
         {
             notes.Warnings.Add(InvariantText.Of($"{file.Path}: the table has {rows} rows and is read once, so the horizon is {rows}."));
         }

@@ -34,7 +34,7 @@ internal sealed class WorldFlags(Command command)
     public static Source SourceOf(Recipe recipe) =>
         new(recipe.Env, new(() => Identity(recipe)), seed => (recipe with { Seed = seed }).Build()) { Noise = recipe.Noise };
 
-    public List<long> Horizons(ParseResult parsed, long usual) => parsed.Wholes(Horizon, Limits.Horizon, usual);
+    public long[] Horizons(ParseResult parsed, long usual) => parsed.Wholes(Horizon, Limits.Horizon, usual);
 
     public List<Recipe> Read(ParseResult parsed, string env)
     {

@@ -77,8 +77,26 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool wantsJs
         cells.ForEach(row => output.WriteLine(string.Concat(row.Select((cell, i) => cell.PadRight(widths[i]))).TrimEnd()));
     }
 
-    /// <summary>How the input was read, with neighbouring columns of one kind on one line.</summary>
+    /// <summary>How the input was read.</summary>
     public void Describe(Notes notes)
+    {
+        if (notes.Columns.Count + notes.Remarks.Count > 0)
+        {
+            Line();
+            notes.Remarks.ForEach(Line);
+        }
+
+        if (notes.Columns.Count > 0)
+        {
+            DescribeColumns(notes);
+        }
+    }
+
+    /// <summary>Null where nobody is watching.</summary>
+    public ProgressBar? Progress(string what, long total) => interactive ? new(error, what, total) : null;
+
+    /// <summary>Neighbouring columns of one kind share a line.</summary>
+    private void DescribeColumns(Notes notes)
     {
         var runs = new List<(string First, string Last, int Count, string ReadAs)>();
         foreach (var (name, readAs) in notes.Columns)
@@ -93,34 +111,22 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool wantsJs
             }
         }
 
-        if (runs.Count + notes.Remarks.Count > 0)
-        {
-            Line();
-            notes.Remarks.ForEach(Line);
-        }
-
-        if (runs.Count > 0)
-        {
-            Table([
-                ["column", "read as"],
-                .. runs.Select(run =>
-                    (string[])
-                        [
-                            run.Count switch
-                            {
-                                1 => run.First,
-                                2 => $"{run.First}, {run.Last}",
-                                _ => $"{run.First} … {run.Last} ({Count(run.Count)} columns)",
-                            },
-                            run.ReadAs,
-                        ]
-                ),
-            ]);
-        }
+        Table([
+            ["column", "read as"],
+            .. runs.Select(run =>
+                (string[])
+                    [
+                        run.Count switch
+                        {
+                            1 => run.First,
+                            2 => $"{run.First}, {run.Last}",
+                            _ => $"{run.First} … {run.Last} ({Count(run.Count)} columns)",
+                        },
+                        run.ReadAs,
+                    ]
+            ),
+        ]);
     }
-
-    /// <summary>Null where nobody is watching.</summary>
-    public ProgressBar? Progress(string what, long total) => interactive ? new(error, what, total) : null;
 
     private static bool IsUnprintable(char letter) =>
         char.IsControl(letter) || letter is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') or >= '\uFFFE';
