@@ -2,11 +2,14 @@ using System.Diagnostics;
 
 namespace PureBandit.Bench;
 
-/// <summary>Timing, and printing as Markdown. What is compared is measured in turn, several times, and the median ratio is kept.</summary>
+/// <summary>
+/// Timing, and printing as Markdown. What is compared is measured in turn, several times, and the best of each is kept:
+/// a busy neighbour only ever slows a probe, and for long enough to move a median.
+/// </summary>
 internal static class Measure
 {
-    private const int Repeats = 7;
-    private const double SecondsEach = 0.25;
+    private const int Repeats = 15;
+    private const double SecondsEach = 0.2;
 
     /// <summary>Warms the work up, and returns a probe of its rounds a CPU second.</summary>
     public static Func<double> Rate(Action<long> play)
@@ -27,16 +30,12 @@ internal static class Measure
         return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
     }
 
-    /// <summary>Each probe's median, and the median of its ratio to the first.</summary>
+    /// <summary>Each probe's highest rate, and its ratio to the first's.</summary>
     public static (double Value, double Ratio)[] InTurn(params Func<double>[] probes)
     {
         var samples = Enumerable.Range(0, Repeats).Select(_ => Array.ConvertAll(probes, probe => probe())).ToList();
-        return
-        [
-            .. probes.Select(
-                (_, i) => (Median(samples.Select(sample => sample[i])), Median(samples.Select(sample => sample[i] / sample[0])))
-            ),
-        ];
+        var best = probes.Select((_, i) => samples.Max(sample => sample[i])).ToList();
+        return [.. best.Select(rate => (rate, rate / best[0]))];
     }
 
     /// <summary>Runs a program to its end, and returns what it printed to standard output and to standard error.</summary>
@@ -62,6 +61,4 @@ internal static class Measure
         rate >= 1e6 ? $"{rate / 1e6:G3}M"
         : rate >= 1e3 ? $"{rate / 1e3:G3}k"
         : $"{rate:G3}";
-
-    private static double Median(IEnumerable<double> values) => values.Order().ElementAt(Repeats / 2);
 }

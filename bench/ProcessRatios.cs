@@ -48,8 +48,8 @@ internal sealed class ProcessRatios(EigenBaseline eigen, string tool, string emp
 
     private static void Compare(string what, Func<double> under, Func<double> over, string unit)
     {
-        var got = InTurn(under, over);
-        Row(what, $"{got[1].Ratio:F2}", $"{got[1].Value:G3} {unit} and {got[0].Value:G3} {unit}");
+        var got = InTurn(() => 1 / under(), () => 1 / over());
+        Row(what, $"{1 / got[1].Ratio:F2}", $"{1 / got[1].Value:G3} {unit} and {1 / got[0].Value:G3} {unit}");
     }
 
     private static double Wall(string program, string arguments)
