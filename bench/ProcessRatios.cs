@@ -36,8 +36,10 @@ internal sealed class ProcessRatios(EigenBaseline eigen, string tool, string emp
 
         File.Delete(journal);
         Compare("A run of 100 rounds ÷ an empty program", () => Wall(emptyProgram, "none"), () => Wall(tool, "run --horizon 100"), "s");
-        const string Sweep = "compare --policies vcl,linucb --horizon 500000 --seeds 8 --threads";
-        Compare("compare on 1 core ÷ on 2", () => Wall(tool, $"{Sweep} 2"), () => Wall(tool, $"{Sweep} 1"), "s");
+
+        // Held to its cores, since with one thread and two cores the runtime would still compile on the idle one.
+        var sweep = $"{tool} compare --policies vcl,linucb --horizon 500000 --seeds 8";
+        Compare("compare on 1 core ÷ on 2", () => Wall("taskset", $"-c 0,1 {sweep}"), () => Wall("taskset", $"-c 0 {sweep}"), "s");
         Compare(
             "Peak memory at T = 10⁷ ÷ at 10⁶",
             () => Usage("run --horizon 1e6").Megabytes,
