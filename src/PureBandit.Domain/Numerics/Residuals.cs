@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace PureBandit.Numerics;
 
 /// <summary>
@@ -12,6 +14,7 @@ internal readonly record struct Residuals(double RewardSquares, double Cross, do
     /// <summary>Σ (r − mean)² / (1 + ω²) at that baseline.</summary>
     public double Squares => Math.Max(0, RewardSquares - (Baseline * Cross));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Residuals Plus(Residuals other, double times) =>
         new(
             RewardSquares + (times * other.RewardSquares),

@@ -29,7 +29,15 @@ internal readonly partial struct RidgeModel : IEquatable<RidgeModel>
     /// <summary>True of <c>default</c>, which stands for a model that nothing has touched.</summary>
     public bool IsAbsent => buffer is null;
 
-    public Residuals Residuals => new(Cells[0], Cells[1], Cells[2], Cells[3]);
+    public Residuals Residuals
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            var sums = buffer.AsSpan(start, Head);
+            return new(sums[0], sums[1], sums[2], sums[3]);
+        }
+    }
 
     public ReadOnlySpan<double> Theta => Cells.Slice(Head, Dimension);
 
