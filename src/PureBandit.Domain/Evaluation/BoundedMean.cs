@@ -1,3 +1,5 @@
+using PureBandit.Policies;
+
 namespace PureBandit.Evaluation;
 
 /// <summary>

@@ -1,4 +1,5 @@
 using LanguageExt;
+using PureBandit.Policies;
 
 namespace PureBandit.Evaluation;
 
@@ -133,7 +134,7 @@ internal sealed record OffPolicyTally
             SumOfSquares = SumOfSquares + other.SumOfSquares,
             LargestWeight = Math.Max(LargestWeight, other.LargestWeight),
             LeastWeight = Math.Min(LeastWeight, other.LeastWeight),
-            Seen = new(Math.Min(Seen.Least, other.Seen.Least), Math.Max(Seen.Greatest, other.Seen.Greatest)),
+            Seen = Seen.Including(other.Seen),
             Rewards = Rewards.Plus(other.Rewards),
             Weighted = Weighted.Plus(other.Weighted),
             Normalised = Normalised.Plus(other.Normalised),

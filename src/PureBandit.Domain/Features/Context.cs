@@ -13,19 +13,18 @@ namespace PureBandit.Features;
 [CollectionBuilder(typeof(Context), nameof(Create))]
 public sealed record Context : IEnumerable<Feature>
 {
-    private readonly ValueList<Feature> features;
-
-    private readonly Derived<Feature[]> arrays;
+    private readonly Feature[] features,
+        arrays;
 
     /// <summary>Takes the array as its own.</summary>
     internal Context(Feature[] features)
     {
-        (this.features, arrays) = (new(features), new([]));
+        (this.features, arrays) = (features, []);
         foreach (ref readonly var feature in features.AsSpan())
         {
             if (feature.Elements is not null)
             {
-                arrays = new(Array.FindAll(features, each => each.Elements is not null));
+                arrays = Array.FindAll(features, each => each.Elements is not null);
                 break;
             }
         }
@@ -33,9 +32,9 @@ public sealed record Context : IEnumerable<Feature>
 
     internal static Context Empty { get; } = new(Array.Empty<Feature>());
 
-    internal ReadOnlySpan<Feature> Span => features.Span;
+    internal ReadOnlySpan<Feature> Span => features;
 
-    internal ReadOnlySpan<Feature> Arrays => arrays.Value;
+    internal ReadOnlySpan<Feature> Arrays => arrays;
 
     /// <summary>A context of the given features.</summary>
     public static Context Create(ReadOnlySpan<Feature> features) => new(features.ToArray());
@@ -70,9 +69,15 @@ public sealed record Context : IEnumerable<Feature>
     public static Fin<Context> FromJson(string json) => json is null ? Refuse.Null("The JSON") : ObjectReader.Read(json);
 
     /// <inheritdoc/>
-    public IEnumerator<Feature> GetEnumerator() => features.GetEnumerator();
+    public IEnumerator<Feature> GetEnumerator() => features.AsEnumerable().GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <inheritdoc/>
+    public bool Equals(Context? other) => other is not null && (ReferenceEquals(this, other) || Span.SequenceEqual(other.Span));
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => features.Aggregate(features.Length, HashCode.Combine);
 
     /// <summary>The features, as <c>name=value</c>.</summary>
     public override string ToString() =>

@@ -4,26 +4,22 @@ using PureBandit.Policies;
 
 namespace PureBandit.Features;
 
-/// <summary>An action of the sparse layout. Its id is always one of its features.</summary>
-internal readonly record struct NamedAction(string Id, Context? Features = null);
-
 /// <summary>
 /// A round of the sparse layout: a context and some actions, hashed. An array that has one name and one length in the context and in an
 /// action becomes their dot product. Any other array is its elements.
 /// </summary>
 internal sealed class NamedActions : SparseActions
 {
-    private readonly Term[] terms;
-    private readonly (ValueList<Term> Context, int Start, int Length)[] rows;
+    private readonly (ValueList<Term> Context, Term[] Action)[] rows;
 
-    private NamedActions(Context context, IReadOnlyList<NamedAction> actions, Term[] terms, (ValueList<Term>, int, int)[] rows)
+    private NamedActions(Context context, NamedAction[] actions, (ValueList<Term>, Term[])[] rows)
         : base(rows.Length)
     {
-        (Context, Actions, this.terms, this.rows) = (context, actions, terms, rows);
-        foreach (var row in this.rows)
+        (Context, Actions, this.rows) = (context, actions, rows);
+        foreach (var (shared, own) in rows)
         {
-            (MostContextTerms, MostActionTerms) = (Math.Max(MostContextTerms, row.Context.Count), Math.Max(MostActionTerms, row.Length));
-            MostCrosses = Math.Max(MostCrosses, (row.Context.Count + 1) * (row.Length + 1));
+            (MostContextTerms, MostActionTerms) = (Math.Max(MostContextTerms, shared.Count), Math.Max(MostActionTerms, own.Length));
+            MostCrosses = Math.Max(MostCrosses, (shared.Count + 1) * (own.Length + 1));
         }
     }
 
@@ -40,13 +36,14 @@ internal sealed class NamedActions : SparseActions
     /// <summary>
     /// Nothing may change the list afterwards. <paramref name="arms"/> are the actions' slots, for a policy that tells arms apart by them.
     /// </summary>
-    public static Fin<ActionSet> Encode(Context context, IReadOnlyList<NamedAction> actions, int[]? arms = null) =>
-        (Limits.CheckShape(actions.Count, 1) ?? Measure(context, actions)).Bind(count => Hash(context, actions, count))
-            .Map(store => new ActionSet(store, arms));
+    public static Fin<ActionSet> Encode(Context context, NamedAction[] actions, int[]? arms = null) =>
+        Limits.CheckShape(actions.Length, 1) ?? CheckWork(context, actions) ?? context.CheckValues() ?? Hash(context, actions, arms);
 
     public override ValueList<Term> ContextTerms(int action) => rows[action].Context;
 
-    public override ReadOnlySpan<Term> ActionTerms(int action) => terms.AsSpan(rows[action].Start, rows[action].Length);
+    public override ReadOnlySpan<Term> ActionTerms(int action) => rows[action].Action;
+
+    public override ActionRow Row(int action) => new SparseRow(rows[action].Context, new(rows[action].Action));
 
     private static bool Match(in Feature shared, in Feature own) =>
         shared.Elements is { } left && own.Elements is { } right && left.Count == right.Count && shared.Name == own.Name;
@@ -76,29 +73,17 @@ internal sealed class NamedActions : SparseActions
         return false;
     }
 
-    /// <summary>The most terms that the actions make together. It refuses too much work before any of it is done.</summary>
-    private static Fin<int> Measure(Context context, IReadOnlyList<NamedAction> actions)
+    /// <summary>Refuses too much work before any of it is done.</summary>
+    private static Failure? CheckWork(Context context, NamedAction[] actions)
     {
-        var (work, count) = (0L, 0L);
-        for (var i = 0; i < actions.Count && work <= Limits.Crosses; i++)
+        var (work, wholeContext) = (0L, 1 + Unmatched(context, null));
+        for (var i = 0; i < actions.Length && work <= Limits.Crosses; i++)
         {
-            var own = actions[i].Features ?? Context.Empty;
-            work += (long)context.Arrays.Length * own.Arrays.Length;
-            var ownTerms = work > Limits.Crosses ? 0 : 1 + Unmatched(own, context);
-            foreach (ref readonly var array in work > Limits.Crosses ? [] : own.Arrays)
-            {
-                foreach (ref readonly var shared in context.Arrays)
-                {
-                    (work, ownTerms) = Match(shared, array) ? (work + array.Elements!.Count, ownTerms + 1) : (work, ownTerms);
-                }
-            }
-
-            work += work > Limits.Crosses ? 0 : (1 + Unmatched(context, own)) * (1 + ownTerms);
-            count += ownTerms;
+            work += actions[i].HasArrays ? WorkWithArrays(context, actions[i].Own) : wholeContext * (2 + actions[i].Size);
         }
 
         return work <= Limits.Crosses
-            ? (int)count
+            ? null
             : Refuse.Because(
                 ErrorCode.LimitExceeded,
                 $"The context's features times the actions' are past the limit of {Limits.Crosses} crosses in one decision (Limits.Crosses). "
@@ -106,25 +91,54 @@ internal sealed class NamedActions : SparseActions
             );
     }
 
-    private static Fin<NamedActions> Hash(Context context, IReadOnlyList<NamedAction> actions, int mostTerms)
+    /// <summary>Pairing the arrays and multiplying those that match count too.</summary>
+    private static long WorkWithArrays(Context context, Context own)
     {
-        var (terms, rows, next) = (new Term[mostTerms], new (ValueList<Term> Context, int, int)[actions.Count], 0);
-        var failure = context.CheckValues();
-        for (var i = 0; i < rows.Length && failure is null; i++)
+        var pairs = (long)context.Arrays.Length * own.Arrays.Length;
+        if (pairs > Limits.Crosses)
         {
-            var (id, own) = (actions[i].Id, actions[i].Features ?? Context.Empty);
-            if ((failure = Feature.CheckText(id, "An arm's name") ?? own.CheckValues()) is null)
+            return pairs;
+        }
+
+        var (terms, products) = Measure(context, own);
+        return pairs + products + ((1 + Unmatched(context, own)) * (1 + terms));
+    }
+
+    /// <summary>How many terms an action makes, and how many products its matches take.</summary>
+    private static (long Terms, long Products) Measure(Context context, Context own)
+    {
+        var (terms, products) = (1 + Unmatched(own, context), 0L);
+        foreach (ref readonly var array in own.Arrays)
+        {
+            foreach (ref readonly var shared in context.Arrays)
             {
-                var length = HashAction(context, id, own, terms.AsSpan(next));
-                var shared = i > 0 && MatchAlike(context, own, actions[i - 1].Features) ? rows[i - 1].Context : HashContext(context, own);
-                (rows[i], next) = ((shared, next, length), next + length);
+                (terms, products) = Match(shared, array) ? (terms + 1, products + array.Elements!.Count) : (terms, products);
             }
         }
 
-        return failure is null ? new NamedActions(context, actions, terms, rows) : failure;
+        return (terms, products);
     }
 
-    private static bool MatchAlike(Context context, Context one, Context? other)
+    private static Fin<ActionSet> Hash(Context context, NamedAction[] actions, int[]? arms)
+    {
+        var rows = new (ValueList<Term> Context, Term[] Action)[actions.Length];
+        for (var i = 0; i < rows.Length; i++)
+        {
+            var action = actions[i];
+            if (action.Check() is { } failure)
+            {
+                return failure;
+            }
+
+            var isAlike = i > 0 && MatchAlike(context, action.Features, actions[i - 1].Features);
+            rows[i].Context = isAlike ? rows[i - 1].Context : HashContext(context, action.Own);
+            rows[i].Action = action.HasArrays ? HashAction(context, action) : action.Terms ??= HashAction(context, action);
+        }
+
+        return new ActionSet(new NamedActions(context, actions, rows), arms);
+    }
+
+    private static bool MatchAlike(Context context, Context? one, Context? other)
     {
         foreach (ref readonly var array in context.Arrays)
         {
@@ -140,14 +154,16 @@ internal sealed class NamedActions : SparseActions
     private static ValueList<Term> HashContext(Context context, Context own)
     {
         var terms = new Term[Unmatched(context, own)];
-        var length = TermKeys.Order(terms.AsSpan(0, HashUnmatched(Side.Context, context, own, terms)));
-        return new(length == terms.Length ? terms : terms[..length]);
+        HashUnmatched(Side.Context, context, own, terms);
+        return new(TermKeys.Ordered(terms));
     }
 
-    private static int HashAction(Context context, string id, Context own, Span<Term> terms)
+    private static Term[] HashAction(Context context, NamedAction action)
     {
+        var own = action.Own;
+        var terms = new Term[Measure(context, own).Terms];
         var next = HashUnmatched(Side.Action, own, context, terms);
-        terms[next++] = TermKeys.Id(id);
+        terms[next++] = TermKeys.Id(action.Id);
         foreach (ref readonly var array in own.Arrays)
         {
             foreach (ref readonly var shared in context.Arrays)
@@ -159,7 +175,7 @@ internal sealed class NamedActions : SparseActions
             }
         }
 
-        return TermKeys.Order(terms[..next]);
+        return TermKeys.Ordered(terms);
     }
 
     private static int HashUnmatched(Side side, Context features, Context other, Span<Term> terms)

@@ -17,8 +17,6 @@ internal enum Side
 /// <summary>The sparse layout's hash of a feature: XXH3 of its name in UTF-16LE, which then seeds the hash of its category.</summary>
 internal static class TermKeys
 {
-    private const int FewTerms = 8;
-
     public static Term Plain(Side side, in Feature feature)
     {
         var name = Hash(feature.Name, (ulong)side);
@@ -44,48 +42,23 @@ internal static class TermKeys
         return new(hash | 1, product, TermKind.Match, name, (uint)hash);
     }
 
-    /// <summary>
-    /// Sorts by key and adds up repeats, smallest first, so that no bit depends on the order given. Gives the new length.
-    /// </summary>
-    public static int Order(Span<Term> terms)
+    /// <summary>Sorts by key and adds up repeats, smallest first, so that no bit depends on the order given. Takes the array.</summary>
+    public static Term[] Ordered(Term[] terms)
     {
-        if (terms.Length <= FewTerms && SortsWithoutRepeats(terms))
+        TermSort.ByKey(terms);
+        var repeats = false;
+        for (var i = 1; i < terms.Length; i++)
         {
-            return terms.Length;
+            repeats |= terms[i].Key == terms[i - 1].Key;
         }
 
-        using var keys = new Scratch<ulong>(stackalloc ulong[Scratch.OnStack], terms.Length);
-        for (var i = 0; i < terms.Length; i++)
-        {
-            keys.Span[i] = terms[i].Key;
-        }
-
-        keys.Span.Sort(terms);
-        var kept = 0;
-        for (int first = 0, end = 1; first < terms.Length; first = end++, kept++)
-        {
-            while (end < terms.Length && keys.Span[end] == keys.Span[first])
-            {
-                end++;
-            }
-
-            if (end - first > 1)
-            {
-                terms[kept] = terms[first] with { Value = terms[first..end].ToArray().Select(term => term.Value).Order().Sum() };
-            }
-            else if (kept < first)
-            {
-                terms[kept] = terms[first];
-            }
-        }
-
-        return kept;
+        return repeats ? Summed(terms) : terms;
     }
 
     /// <summary>A readable name for each key that the context and the action can make.</summary>
     public static Dictionary<ulong, string> Labels(Context context, NamedAction action) =>
         Labels(Side.Context, context)
-            .Concat(Labels(Side.Action, action.Features ?? Context.Empty))
+            .Concat(Labels(Side.Action, action.Own))
             .Append((Key: Id(action.Id).Key, Label: Feature.Label("id", action.Id)))
             .DistinctBy(named => named.Key)
             .ToDictionary();
@@ -103,23 +76,21 @@ internal static class TermKeys
             return [(Match(feature.Name, 0).Key, feature.Name), .. terms.Select((term, i) => (term.Key, feature.NameOfElement(i)))];
         });
 
-    /// <summary>An insertion sort, since most actions have only a few features.</summary>
-    private static bool SortsWithoutRepeats(Span<Term> terms)
+    private static Term[] Summed(Term[] sorted)
     {
-        var repeats = false;
-        for (var i = 1; i < terms.Length; i++)
+        var kept = 0;
+        for (int first = 0, end = 1; first < sorted.Length; first = end++)
         {
-            var (term, place) = (terms[i], i);
-            for (; place > 0 && terms[place - 1].Key > term.Key; place--)
+            while (end < sorted.Length && sorted[end].Key == sorted[first].Key)
             {
-                terms[place] = terms[place - 1];
+                end++;
             }
 
-            terms[place] = term;
-            repeats |= place > 0 && terms[place - 1].Key == term.Key;
+            var sum = end - first == 1 ? sorted[first].Value : sorted[first..end].Select(term => term.Value).Order().Sum();
+            sorted[kept++] = sorted[first] with { Value = sum };
         }
 
-        return !repeats;
+        return sorted[..kept];
     }
 
     private static ulong Hash(string text, ulong seed) => XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text.AsSpan()), (long)seed);

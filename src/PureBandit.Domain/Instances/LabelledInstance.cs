@@ -28,7 +28,7 @@ public sealed record LabelledInstance : Instance
     private long Most { get; init; } = long.MaxValue;
 
     /// <summary>The labels as actions, in the sparse layout.</summary>
-    private ValueList<NamedAction>? Named { get; init; }
+    private Derived<NamedAction[]?> Named { get; init; }
 
     private ulong? ShuffleSeed { get; init; }
 
@@ -77,7 +77,7 @@ public sealed record LabelledInstance : Instance
         var table = new LabelledInstance(rows, FeatureEncoder.None, null)
         {
             Whole = Problem.Sparse(rows.Labels.Count, null),
-            Named = rows.Labels.Select(label => new NamedAction(label)).ToValueList(),
+            Named = new([.. rows.Labels.Select(label => new NamedAction(label))]),
         };
 
         // The row with the most features is the one that could be too much work for a decision.
@@ -97,7 +97,7 @@ public sealed record LabelledInstance : Instance
         select this with { Whole = Whole with { NormBound = longest } };
 
     private Fin<ActionSet> Actions(Context row, int arms) =>
-        Named is null
+        Named.Value is null
             ? (zeros is null ? Encoder.Encode(row) : zeros.Encode(row)).Bind(vector => ActionSet.ForArms(vector, arms))
-            : NamedActions.Encode(row, Named);
+            : NamedActions.Encode(row, Named.Value);
 }

@@ -10,13 +10,15 @@ internal sealed record LateRewards(int Delay)
     private ImmutableQueue<(ActionRow Row, int Arm, double Reward, Decision Decision)> Waiting { get; init; } = [];
 
     /// <summary>Sends the pending choice's reward on its way, and delivers the one that is due.</summary>
-    public Fin<(PolicyState State, LateRewards Late)> After(PolicyState state, double reward)
+    public Fin<(PolicyState State, LateRewards? Late)> After(PolicyState chosen, double reward, Draft? draft)
     {
-        var (actions, decision) = (state.PendingActions!, state.Pending!);
+        var (actions, decision, state) = (chosen.PendingActions!, chosen.Pending!, chosen.MovedTo(chosen.Learner, chosen.Round));
         var waiting = Waiting.Enqueue((actions.Store.Row(decision.Action), actions.Arm(decision.Action), reward, decision));
         var due = waiting.Peek();
         return due.Decision.Round + Delay > decision.Round
             ? (state, this with { Waiting = waiting })
-            : state.LearnRow(due.Row, due.Arm, due.Reward, due.Decision).Map(next => (next, this with { Waiting = waiting.Dequeue() }));
+            : state
+                .LearnRow(due.Row, new(due.Arm, due.Reward, 1, due.Decision) { Draft = draft })
+                .Map<(PolicyState, LateRewards?)>(next => (next, this with { Waiting = waiting.Dequeue() }));
     }
 }

@@ -48,41 +48,32 @@ public static class Simulation
         }
     }
 
+    /// <summary>Only the state after the last of these rounds is seen, so they share one copy of the model.</summary>
     private static Fin<RunPoint> Advance(RunPoint from, IEnumerator<Round> rounds, long count)
     {
         var (state, totalReward, regret, history, reward) = (from.State, from.TotalReward, from.Regret, from.History, 0.0);
-        var late = from.Late;
+        var (late, draft, chosen) = (from.Late, Draft.For(state.Learner, count), default(PolicyState));
         try
         {
             for (; count > 0 && rounds.MoveNext(); count--)
             {
                 var round = rounds.Current;
-                if (
-                    !state
-                        .Step(new(round.Actions, state.Pending is null || late is not null ? null : reward))
-                        .TryGet(out var step, out var failure)
-                )
+                if (!state.Choose(round.Actions).TryGet(out var step, out var failure))
                 {
-                    // A step can fail on the round before's reward, or on this round's actions.
-                    return failure.Within(
-                        $"Round {(late is null && state.Pending is not null && state.Learn(reward).IsFail ? state.Round : state.Round + 1)}"
-                    );
+                    return failure.Within($"Round {state.Round + 1}");
                 }
 
-                (var decision, state) = step;
+                (var decision, chosen) = step;
                 reward = round.Reward(decision.Action);
                 totalReward += reward;
                 regret += round.Regret(decision.Action);
                 history = history.Add(decision).Add(reward);
-                if (late is not null)
+                if (!(late?.After(chosen, reward, draft) ?? chosen.Learn(reward, draft).Map(AtOnce)).TryGet(out var after, out failure))
                 {
-                    if (!late.After(state, reward).TryGet(out var delivered, out failure))
-                    {
-                        return failure.Within($"Round {state.Round}");
-                    }
-
-                    (state, late) = delivered;
+                    return failure.Within($"Round {chosen.Round}");
                 }
+
+                (state, late) = after;
             }
         }
         catch (BanditException unreadableRound)
@@ -90,18 +81,19 @@ public static class Simulation
             return unreadableRound.Failure;
         }
 
-        return state.Pending is null ? from
-            : !(late is null ? state.Learn(reward) : state.MovedTo(state.Learner, state.Round)).TryGet(out var learned, out var refused)
-                ? refused.Within($"Round {state.Round}")
-            : new RunPoint(learned)
+        return chosen is null
+            ? from
+            : new RunPoint(state)
             {
-                Decision = state.Pending,
-                Actions = state.PendingActions,
+                Decision = chosen.Pending!,
+                Actions = chosen.PendingActions,
                 Reward = reward,
                 TotalReward = totalReward,
                 Regret = regret,
                 History = history,
                 Late = late,
             };
+
+        static (PolicyState, LateRewards?) AtOnce(PolicyState learned) => (learned, null);
     }
 }

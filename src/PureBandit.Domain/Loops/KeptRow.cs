@@ -6,7 +6,7 @@ namespace PureBandit.Loops;
 
 /// <summary>
 /// What an open event keeps of one choice. The features are kept by name, so that they can teach a model that is swapped in later.
-/// There is no decision where the model did not make the choice.
+/// There is no decision where the model did not make the choice. A decision's scale is not kept, so a model learns the action as served.
 /// </summary>
 internal sealed record KeptRow(Context Context, Arm Arm, Decision? Decision)
 {

@@ -46,49 +46,16 @@ public sealed partial record PolicyState
     internal ActionSet? PendingActions { get; }
 
     /// <summary>
-    /// (state, observation) → (action, state'): <see cref="Learn"/> from the last reward, if there is one, then <see cref="Choose"/>.
+    /// (state, observation) → (action, state'): <see cref="Learn(double)"/> from the last reward, if any, then <see cref="Choose"/>.
     /// </summary>
-    public Fin<(Decision Decision, PolicyState State)> Step(Observation observation)
-    {
-        // The state between the two halves is never seen, so it is not made.
-        var (actions, reward) = observation;
-        if (((reward.HasValue ? CheckReward(reward.GetValueOrDefault()) : null) ?? CheckActions(actions)) is { } failure)
-        {
-            return failure;
-        }
-
-        try
-        {
-            var learner = reward.HasValue ? Learned(reward.GetValueOrDefault()) : Learner;
-            var decision = Decide(learner, actions, []);
-            return (decision, MovedTo(learner.Played(decision), Round + 1, decision, actions));
-        }
-        catch (BanditException refused)
-        {
-            return refused.Failure;
-        }
-    }
+    public Fin<(Decision Decision, PolicyState State)> Step(Observation observation) =>
+        Step(observation.Actions, observation.LastReward, holdsChoice: true);
 
     /// <summary>Picks one of the actions. If the choice before it is still pending, that one goes without a reward.</summary>
     public Fin<(Decision Decision, PolicyState State)> Choose(ActionSet actions) => Step(new(actions));
 
     /// <summary>Takes in the reward of the pending choice.</summary>
-    public Fin<PolicyState> Learn(double reward)
-    {
-        if (CheckReward(reward) is { } failure)
-        {
-            return failure;
-        }
-
-        try
-        {
-            return MovedTo(Learned(reward), Round);
-        }
-        catch (BanditException refused)
-        {
-            return refused.Failure;
-        }
-    }
+    public Fin<PolicyState> Learn(double reward) => Learn(reward, null);
 
     /// <summary>The choice that <see cref="Choose"/> would make, with every action's score.</summary>
     public Fin<Explanation> Explain(ActionSet actions) =>
@@ -108,17 +75,19 @@ public sealed partial record PolicyState
     public override string ToString() => InvariantText.Format($"{Policy} after round {Round}");
 
     /// <summary><see cref="Choose"/> for a caller that keeps the choice itself, so the next state has none pending.</summary>
-    internal Fin<(Decision Decision, PolicyState State)> ChooseUnheld(ActionSet actions)
+    internal Fin<(Decision Decision, PolicyState State)> ChooseUnheld(ActionSet actions) => Step(actions, null, holdsChoice: false);
+
+    /// <summary>With a draft, the states before the batch's last must be dropped unseen.</summary>
+    internal Fin<PolicyState> Learn(double reward, Draft? draft)
     {
-        if (CheckActions(actions) is { } failure)
+        if (CheckReward(reward) is { } failure)
         {
             return failure;
         }
 
         try
         {
-            var decision = Decide(Learner, actions, []);
-            return (decision, MovedTo(Learner.Played(decision), Round + 1));
+            return MovedTo(Learned(reward, draft), Round);
         }
         catch (BanditException refused)
         {
@@ -175,6 +144,26 @@ public sealed partial record PolicyState
         return digest.Add(Round);
     }
 
+    /// <summary>The state between the two halves is never seen, so it is not made.</summary>
+    private Fin<(Decision Decision, PolicyState State)> Step(ActionSet actions, double? reward, bool holdsChoice)
+    {
+        if (((reward.HasValue ? CheckReward(reward.GetValueOrDefault()) : null) ?? CheckActions(actions)) is { } failure)
+        {
+            return failure;
+        }
+
+        try
+        {
+            var learner = reward.HasValue ? Learned(reward.GetValueOrDefault(), null) : Learner;
+            var decision = Decide(learner, actions, []);
+            return (decision, MovedTo(learner.Played(decision), Round + 1, holdsChoice ? decision : null, holdsChoice ? actions : null));
+        }
+        catch (BanditException refused)
+        {
+            return refused.Failure;
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Failure? CheckReward(double reward) =>
         Pending is null
@@ -207,9 +196,9 @@ public sealed partial record PolicyState
         );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Learner Learned(double reward)
+    private Learner Learned(double reward, Draft? draft)
     {
-        var outcome = new Outcome(PendingActions!.Arm(Pending!.Action), reward, 1, Pending);
+        var outcome = new Outcome(PendingActions!.Arm(Pending!.Action), reward, 1, Pending) { Draft = draft };
         return PendingActions.Store.Teach(Learner, Pending.Action, in outcome);
     }
 

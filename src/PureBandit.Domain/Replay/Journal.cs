@@ -69,8 +69,8 @@ public sealed record Journal
 
     /// <summary>Records the one operation that made <paramref name="next"/> from <see cref="Bandit"/>.</summary>
     public Fin<Journal> Record(Bandit next) =>
-        next?.Origin.Value is var (parent, operation, events) && IsAt(parent)
-            ? Unwind.Catch(() => Write(next, check, writer => Text(writer.Entry(operation, new(next, events)))))
+        next?.Origin.Value is { } origin && IsAt(origin.ParentOf(next))
+            ? Unwind.Catch(() => Write(next, check, writer => Text(writer.Entry(origin.Operation, new(next, origin.Events)))))
             : new Failure(ErrorCode.Incompatible, "This bandit is not one operation after the journal's. Record each operation, in order.");
 
     /// <summary>Adds a line that says that nothing before it is missing, with the bandit's digest. More may be recorded after it.</summary>

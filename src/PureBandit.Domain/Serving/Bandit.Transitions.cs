@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 using LanguageExt;
 using PureBandit.Features;
 using PureBandit.Numerics;
@@ -24,6 +26,9 @@ public sealed partial record Bandit
     private double? AssumedReward => Rules != Rules.Format1 && State.Learner.TakesRevisions ? Settings.ExpiredReward : null;
 
     private Learning NothingLearned => new(State, LogWeight);
+
+    /// <summary>A half-life may make the policy forget as it learns its next row.</summary>
+    private double LogWeightAfterRow => FadedBy(State.Learner.NextFading);
 
     internal Fin<Transition> Apply(Operation operation) =>
         operation switch
@@ -58,20 +63,16 @@ public sealed partial record Bandit
         select this with
         {
             State = state,
-            LogWeight = FadedBy(State.Learner.NextFading),
+            LogWeight = LogWeightAfterRow,
             History = History.Add(row.Reward).Add(row.Weight),
         };
 
-    private Fin<Bandit> Forgotten(double keep) => State.Forget(keep).Map(state => Faded(state, keep).Tagged(HistoryTag.Forget, keep));
+    private Fin<Bandit> Forgotten(double keep) =>
+        State.Forget(keep).Map(state => (this with { State = state, LogWeight = FadedBy(keep) }).Tagged(HistoryTag.Forget, keep));
 
     private Bandit Tagged(HistoryTag tag, double detail) => this with { History = History.Add((long)tag).Add(detail) };
 
-    private Bandit Faded(PolicyState state, double keep) => this with { State = state, LogWeight = FadedBy(keep) };
-
     private double FadedBy(double keep) => keep == 1 || AssumedReward is null ? LogWeight : LogWeight + PortableMath.Log(keep);
-
-    /// <summary>The policy has learned one more row, and a half-life may have made it forget.</summary>
-    private Bandit AfterRow(PolicyState state) => Faded(state, State.Learner.NextFading);
 
     /// <summary>The seats of arms that the policy can choose between.</summary>
     private Fin<ValueList<Seat>> Choosable(ValueList<Arm>? among) =>
@@ -84,40 +85,31 @@ public sealed partial record Bandit
         count < 1 ? Refuse.Because(ErrorCode.InvalidSetting, $"The count is {count}. Ask for 1 or more.")
         : !Choosable(among).TryGet(out var offered, out var failure) ? failure
         : !ActionsFor(context, offered).TryGet(out var actions, out failure) ? failure
-        : (count == 1 ? Picked(context, offered, actions) : Listed(context, offered, RemainingActions.AllOf(actions), count)).Bind(Settled);
-
-    private Fin<Transition> Picked(Context context, ValueList<Seat> offered, ActionSet actions)
-    {
-        if (!State.ChooseUnheld(actions).TryGet(out var step, out var failure))
-        {
-            return failure;
-        }
-
-        var (decision, seat) = (step.Decision, offered[step.Decision.Action]);
-        return new Transition(
-            this with
-            {
-                State = step.State,
-                Open = Open.Add(new(decision, seat.Slot, actions.Store.Row(decision.Action))),
-                History = History.Add(decision),
-            },
-            new([new BanditEvent.Chose(new(seat.Arm.Name, decision), State, context, offered)])
-        );
-    }
+        : Picked(context, offered, actions, Math.Min(count, offered.Count)).Bind(Settled);
 
     /// <summary>Each pick is made among the arms that the one before it left.</summary>
-    private Fin<Transition> Listed(Context context, ValueList<Seat> offered, ActionSet all, int count) =>
-        from first in Picked(context, offered, all)
-        from last in (Done: first, Actions: all).Through(
-            Enumerable.Range(1, Math.Min(count, offered.Count) - 1),
-            (so, _) =>
+    private Fin<Transition> Picked(Context context, ValueList<Seat> offered, ActionSet all, int count)
+    {
+        var (events, state, open, history) = (new BanditEvent[count], State, Open, History);
+        var (actions, taken) = (count == 1 ? all : RemainingActions.AllOf(all), ImmutableStack<int>.Empty);
+        for (var i = 0; i < count; i++)
+        {
+            if (!state.ChooseUnheld(actions).TryGet(out var step, out var failure))
             {
-                var chose = (BanditEvent.Chose)so.Done.Events[^1];
-                var left = ((RemainingActions)so.Actions.Store).Without(chose.Choice.Decision.Action);
-                return so.Done.Next.Picked(context, chose.Rest, left).Map(next => (so.Done.Then(next), left));
+                return failure;
             }
-        )
-        select last.Done;
+
+            var (decision, remaining) = (step.Decision, actions.Store as RemainingActions);
+            var place = remaining?.Place(decision.Action) ?? decision.Action;
+            events[i] = new BanditEvent.Chose(new(offered[place].Arm.Name, decision), state, context, offered, taken);
+            open = open.Add(new(decision, offered[place].Slot, all.Store.Row(place)));
+            (state, history) = (step.State, history.Add(decision));
+            (actions, taken) = i + 1 < count ? (remaining!.Without(decision.Action), taken.Push(place)) : (actions, taken);
+        }
+
+        var next = this with { State = state, Open = open, History = history };
+        return new Transition(next, ImmutableCollectionsMarshal.AsImmutableArray(events));
+    }
 
     /// <summary>What follows once all of a list are picked: their assumed rewards are learned, and old decisions expire.</summary>
     private static Fin<Transition> Settled(Transition picked) =>
@@ -159,7 +151,7 @@ public sealed partial record Bandit
                 Habit = AssumedReward is null ? Habit : Habit.AfterReward(id, State.Round),
                 History = History.Add(id).Add(reward),
             },
-            new([new BanditEvent.Rewarded(id, reward)])
+            [new BanditEvent.Rewarded(id, reward)]
         );
 
     private Fin<Transition> ExpiredOnRequest(long throughId) =>
@@ -170,10 +162,7 @@ public sealed partial record Bandit
 
     private Fin<Transition> Expired(ValueList<OpenDecision> due) =>
         from next in this.Through(due, (bandit, open) => bandit.Expired(open))
-        select new Transition(
-            next,
-            due.Select(BanditEvent (open) => new BanditEvent.Expired(open.Decision.Round, Settings.ExpiredReward)).ToValueList()
-        );
+        select new Transition(next, [.. due.Select(open => new BanditEvent.Expired(open.Decision.Round, Settings.ExpiredReward))]);
 
     private Fin<Bandit> Expired(OpenDecision open) =>
         from learned in AssumedOf(open) is null && Settings.ExpiredReward is { } reward ? Learned(open, reward) : NothingLearned
@@ -191,7 +180,7 @@ public sealed partial record Bandit
     private Fin<Learning> Learned(OpenDecision open, double reward, Draft? draft = null) =>
         open.Row is null ? NothingLearned
         : State.LearnRow(open.Row, new(open.Slot, reward, 1, open.Decision) { Draft = draft }).TryGet(out var state, out var failure)
-            ? new Learning(state, FadedBy(State.Learner.NextFading))
+            ? new Learning(state, LogWeightAfterRow)
         : failure;
 
     /// <summary>Moves the row's reward from the assumed one to the real one, at the weight that forgetting has left it.</summary>

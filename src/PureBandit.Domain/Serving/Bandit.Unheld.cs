@@ -19,8 +19,10 @@ public sealed partial record Bandit
         from seats in SeatsFor([arm])
         from actions in ActionsFor(context, seats)
         from state in State.LearnRow(actions.Store.Row(0), seats[0].Slot, reward, decision)
-        select AfterRow(state) with
+        select this with
         {
+            State = state,
+            LogWeight = LogWeightAfterRow,
             History = History.Add(reward),
         };
 

@@ -51,7 +51,7 @@ public sealed partial record Bandit
 
     internal RewardHabit Habit { get; init; } = RewardHabit.None;
 
-    internal Derived<Origin?> Origin { get; private init; }
+    internal Derived<Origin?> Origin { get; private set; }
 
     private ActionEncoder Encoder { get; init; }
 
@@ -151,8 +151,15 @@ public sealed partial record Bandit
     private Fin<Bandit> After(Operation operation) => Perform(operation).Map(done => done.Next);
 
     /// <summary><see cref="Apply"/>, with a note on the next bandit of where it came from.</summary>
-    private Fin<Transition> Perform(Operation operation) =>
-        Apply(operation).TryGet(out var done, out var failure)
-            ? new Transition(done.Next with { Origin = new(new(WithoutOrigin(), operation, done.Events)) }, done.Events)
-            : failure;
+    private Fin<Transition> Perform(Operation operation)
+    {
+        if (!Apply(operation).TryGet(out var done, out var failure))
+        {
+            return failure;
+        }
+
+        // Every operation makes a new bandit, which no one has seen yet, so the note needs no further copy.
+        done.Next.Origin = new(new(this, operation, done.Events));
+        return done;
+    }
 }

@@ -1,4 +1,6 @@
+using System.Numerics;
 using LanguageExt;
+using PureBandit.Numerics;
 
 namespace PureBandit.Serving;
 
@@ -60,13 +62,23 @@ internal sealed record Roster
 
     public static Fin<ValueList<Seat>> Distinct(ValueList<Seat> seats)
     {
-        var names = new System.Collections.Generic.HashSet<string>(seats.Count);
-        foreach (var (arm, _) in seats.Span)
+        // Each place holds a seat's index plus one. A HashSet would read every name again, and be garbage after each request.
+        using var room = new Scratch<int>(stackalloc int[Scratch.OnStack], (int)BitOperations.RoundUpToPowerOf2((uint)(4 * seats.Count)));
+        var mask = room.Span.Length - 1;
+        room.Span.Clear();
+        for (var i = 0; i < seats.Count; i++)
         {
-            if (!names.Add(arm.Name))
+            var own = seats[i].Arm.Named;
+            var place = own.IdHash & mask;
+            for (; room.Span[place] > 0; place = (place + 1) & mask)
             {
-                return Refuse.Because(ErrorCode.DuplicateArm, $"Two arms are named {Spelling.Quote(arm.Name)}. Give each its own name.");
+                if (seats[room.Span[place] - 1].Arm.Named is var other && other.IdHash == own.IdHash && other.Id == own.Id)
+                {
+                    return Refuse.Because(ErrorCode.DuplicateArm, $"Two arms are named {Spelling.Quote(own.Id)}. Give each its own name.");
+                }
             }
+
+            room.Span[place] = i + 1;
         }
 
         return seats;

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using PureBandit.Features;
 using PureBandit.Policies;
 
@@ -6,11 +7,16 @@ namespace PureBandit.Serving;
 /// <summary>Something that an operation brought about.</summary>
 internal abstract record BanditEvent
 {
-    /// <summary>A choice, with all that is needed to explain or evaluate it.</summary>
-    public sealed record Chose(Choice Choice, PolicyState Before, Context Context, ValueList<Seat> Offered) : BanditEvent
+    /// <summary>
+    /// A choice, with all that is needed to explain or evaluate it. The picks of a list share <paramref name="Seats"/>,
+    /// and <paramref name="Taken"/> has the places of those before this one.
+    /// </summary>
+    public sealed record Chose(Choice Choice, PolicyState Before, Context Context, ValueList<Seat> Seats, ImmutableStack<int> Taken)
+        : BanditEvent
     {
-        /// <summary>The arms that were not chosen.</summary>
-        public ValueList<Seat> Rest => new([.. Offered.Span[..Choice.Decision.Action], .. Offered.Span[(Choice.Decision.Action + 1)..]]);
+        /// <summary>The arms that it was made among.</summary>
+        public ValueList<Seat> Offered =>
+            Taken.IsEmpty ? Seats : Enumerable.Range(0, Seats.Count).Except(Taken).Select(place => Seats[place]).ToValueList();
     }
 
     /// <summary>A decision was given its reward.</summary>
@@ -21,19 +27,12 @@ internal abstract record BanditEvent
 }
 
 /// <summary>The next bandit, and what happened on the way to it.</summary>
-internal readonly record struct Transition(Bandit Next, ValueList<BanditEvent> Events)
+internal readonly record struct Transition(Bandit Next, ImmutableArray<BanditEvent> Events)
 {
     public Transition(Bandit next)
-        : this(next, ValueList<BanditEvent>.Empty) { }
+        : this(next, []) { }
 
     public IEnumerable<Choice> Choices => Events.OfType<BanditEvent.Chose>().Select(chose => chose.Choice);
 
-    public Transition Then(Transition later) =>
-        new(later.Next, later.Events.Count == 0 ? Events : Events.Count == 0 ? later.Events : new([.. Events.Span, .. later.Events.Span]));
+    public Transition Then(Transition later) => new(later.Next, later.Events.IsEmpty ? Events : Events.AddRange(later.Events));
 }
-
-/// <summary>
-/// Where a bandit came from. <c>Journal.Record</c> is handed only the next bandit, and finds here the parent to check and the line to
-/// write. The parent has no origin of its own, so a bandit never holds more than one step of its past.
-/// </summary>
-internal sealed record Origin(Bandit Parent, Operation Operation, ValueList<BanditEvent> Events);

@@ -1,52 +1,53 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace PureBandit;
 
 /// <summary>
-/// The storage of <see cref="SlotTable{T}"/>: every version of every slot in the order written, and an index of each slot's newest.
-/// One writer at a time appends. Readers on any thread pass over the versions beyond their own length, and take no lock:
-/// a version's links are written before the index points to it, and never change.
+/// The storage of <see cref="SlotTable{T}"/>: each slot's newest value, and a log of the values that the writes replaced.
+/// Writes are numbered. One writer at a time changes the cells. Readers on any thread undo the writes from their own length on, and
+/// take no lock: a write is logged before its cell is tagged with it, and tagged before the value changes.
 /// </summary>
 internal sealed class SlotLog<T>
     where T : struct, IEquatable<T>
 {
-    /// <summary>An old table skips back by blocks of 2¹² versions, so a slot that changes in every round stays quick to read.</summary>
+    /// <summary>An old table skips back by blocks of 2¹² writes, so a slot that changes in every round stays quick to read.</summary>
     private const int BlockBits = 12;
 
     private const int Claimed = -1,
-        Batch = 128;
+        Absent = -1,
+        LastStart = 1 << 30;
 
-    /// <summary>Version 0 belongs to no slot and holds the default, so that an empty cell can be read like any other.</summary>
-    private readonly Version[] versions;
+    /// <summary>Open addressing. The value lies beside its tag, so the newest table reads it with one fetch from memory.</summary>
+    private readonly Cell[] cells;
 
-    /// <summary>Open addressing. A cell holds the slot plus one in its high half, and its newest version in the low half.</summary>
-    private readonly long[] index;
+    private readonly Write[] writes;
 
-    /// <summary>The length of the one table that may append.</summary>
+    /// <summary>The number of the first write in this log. Every table that can see the log has seen those before it.</summary>
+    private readonly int start;
+
+    /// <summary>The length of the one table that may write.</summary>
     private int tip = Claimed;
 
-    /// <summary>A claimed log with room to keep so many slots, to write so many more, and then to change as many as it holds.</summary>
-    public SlotLog(int space, int kept, int writes)
+    /// <summary>A claimed log with room to keep so many slots, and to write so many more.</summary>
+    public SlotLog(int space, int kept, int added)
+        : this(space, new Cell[CellsFor(space, kept, added)], added, 1) { }
+
+    private SlotLog(int space, Cell[] cells, int added, int start)
     {
-        var held = Math.Min(space, kept + writes);
-        Space = space;
-        versions = GC.AllocateUninitializedArray<Version>(Math.Min(space, kept) + held + (3 * Math.Min(writes, 1024)) + writes + 1);
-        versions[0] = default;
-        index = new long[Math.Min(space, BitOperations.RoundUpToPowerOf2((uint)(2 * (held + Math.Min(writes, 1024))) + 2))];
+        (Space, this.cells, this.start, Length) = (space, cells, start, start);
+        writes = GC.AllocateUninitializedArray<Write>(cells.Length + (3 * Math.Min(added, 1024)) + added);
     }
 
     public int Space { get; }
 
-    public int Length { get; private set; } = 1;
+    public int Length { get; private set; }
 
     public int Slots { get; private set; }
 
-    public T this[int version] => versions[version].Value;
-
-    /// <summary>An index with a cell for each slot cannot fill.</summary>
-    public bool HasRoom(int length, int slots, int writes) =>
-        length + writes <= versions.Length && (index.Length == Space || slots + writes <= index.Length / 8 * 5);
+    public bool HasRoom(int length, int slots, int added) => length - start + added <= writes.Length && HasCells(slots + added);
 
     public bool TryClaim(int length) => Interlocked.CompareExchange(ref tip, Claimed, length) == length;
 
@@ -56,134 +57,151 @@ internal sealed class SlotLog<T>
         return this;
     }
 
-    /// <summary>The slot's last version before <paramref name="length"/>, or −1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(int slot, int length)
+    /// <summary>The same cells with an empty log, if they are the newest table's and have room. That takes only a plain copy.</summary>
+    public SlotLog<T>? Continued(int length, int slots, int added)
     {
-        Locate(slot, out var cell);
-        return cell == 0 ? -1 : Before((int)cell, length);
+        // The claim is never given back, so no cell can change under the copy.
+        if (length > LastStart || !HasCells(slots + (2 * added)) || !TryClaim(length))
+        {
+            return null;
+        }
+
+        var copy = GC.AllocateUninitializedArray<Cell>(cells.Length);
+        cells.CopyTo(copy, 0);
+        return new(Space, copy, added, length) { Slots = slots };
     }
 
-    /// <summary>The slot's version at or after <paramref name="first"/>, made from its last value if there is none yet.</summary>
+    /// <summary>Starts to fetch the slot's cell. The collector may move it meanwhile, which costs only speed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe void Prefetch(int slot)
+    {
+        if (Sse.IsSupported)
+        {
+            var cell = (byte*)Unsafe.AsPointer(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(cells), slot & (cells.Length - 1)));
+            Sse.Prefetch0(cell);
+            Sse.Prefetch0(cell + Unsafe.SizeOf<Cell>() + sizeof(int));
+        }
+    }
+
+    /// <summary>Whether the slot was written before <paramref name="length"/>. If not, the value is the default.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryRead(int slot, int length, out T value)
+    {
+        var (all, place) = (cells, slot);
+        while (true)
+        {
+            var tag = Read(ref all[place & (all.Length - 1)], out value);
+
+            // One test covers both usual cases: an empty cell, and this slot's with a write that the table has seen.
+            if ((tag == 0) | ((ulong)(tag - Tag(slot, 0)) < (ulong)length))
+            {
+                return tag != 0;
+            }
+
+            if (SlotOf(tag) == slot)
+            {
+                ref readonly var first = ref FirstUnseen((int)tag, length);
+                value = first.Replaced;
+                return first.Older != Absent;
+            }
+
+            place++;
+        }
+    }
+
+    /// <summary>The slot's value, to be changed. Unless it was written at or after <paramref name="first"/>, this logs a write.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref T Open(int slot, int first, SlotTable<T>? below)
     {
-        var place = Locate(slot, out var cell);
-        var older = cell == 0 ? -1 : (int)cell;
-        if (older >= first)
+        ref var cell = ref Locate(slot);
+        var older = cell.Tag == 0 ? Absent : (int)cell.Tag;
+        if (older < first)
         {
-            return ref versions[older].Value;
+            var isNear = older >= start && older >> BlockBits == Length >> BlockBits;
+            writes[Length - start] = new(cell.Value, older, isNear ? writes[older - start].InEarlierBlock : older);
+            Slots += older == Absent ? 1 : 0;
+            Volatile.Write(ref cell.Tag, Tag(slot, Length++));
+            Volatile.WriteBarrier();
+            if (below is not null && older == Absent)
+            {
+                cell.Value = below[slot];
+            }
         }
 
-        ref var version = ref versions[Length];
-        version = older < 0
-            ? new(below?[slot] ?? default, -1, -1)
-            : new(versions[older].Value, older, older >> BlockBits == Length >> BlockBits ? versions[older].InEarlierBlock : older);
-        Slots += older < 0 ? 1 : 0;
-        Volatile.Write(ref index[place], ((long)(slot + 1) << 32) | (uint)Length++);
-        return ref version.Value;
+        return ref cell.Value;
     }
 
-    /// <summary>
-    /// Each of the three loops reads one level. The first and the last have no branch that depends on what they read,
-    /// so the processor fetches for a whole batch at once.
-    /// </summary>
-    public void Read(ReadOnlySpan<int> slots, int length, Span<T> values)
+    /// <summary>Sets a slot of a log that no table can see yet, so there is nothing to undo.</summary>
+    public void Put(int slot, T value)
     {
-        Span<long> found = stackalloc long[Batch];
-        var (cells, all, mask) = (index, versions, index.Length - 1);
-        for (var first = 0; first < slots.Length; first += Batch)
-        {
-            var batch = slots.Slice(first, Math.Min(Batch, slots.Length - first));
-            for (var i = 0; i < batch.Length; i++)
-            {
-                found[i] = Volatile.Read(ref cells[batch[i] & mask]);
-            }
-
-            for (var i = 0; i < batch.Length; i++)
-            {
-                // One test covers both usual cases: an empty cell, and this slot's with a version that the table can see.
-                var cell = found[i];
-                var isUsual = (cell == 0) | ((ulong)(cell - ((long)(batch[i] + 1) << 32)) < (ulong)length);
-                found[i] = isUsual ? cell : Math.Max(0, Find(batch[i], length));
-            }
-
-            for (var i = 0; i < batch.Length; i++)
-            {
-                values[first + i] = all[(int)found[i]].Value;
-            }
-        }
+        ref var cell = ref Locate(slot);
+        Slots += cell.Tag == 0 ? 1 : 0;
+        (cell.Tag, cell.Value) = (Tag(slot, 0), value);
     }
 
-    /// <summary>Copies what a table of this length sees into a log that no table can see yet.</summary>
-    public void CopyTo(SlotLog<T> fresh, int length)
-    {
-        Span<int> slots = stackalloc int[Batch + 1],
-            kept = stackalloc int[Batch + 1];
-        var values = new T[Batch];
-        for (var first = 0; first < index.Length; first += Batch)
-        {
-            var count = 0;
-            for (var place = first; place < Math.Min(first + Batch, index.Length); place++)
-            {
-                var cell = Volatile.Read(ref index[place]);
-                (slots[count], kept[count]) = ((int)(cell >> 32) - 1, Before((int)cell, length));
-                count += kept[count] > 0 ? 1 : 0;
-            }
-
-            for (var i = 0; i < count; i++)
-            {
-                values[i] = versions[kept[i]].Value;
-            }
-
-            for (var i = 0; i < count; i++)
-            {
-                fresh.Open(slots[i], 0, null) = values[i];
-            }
-        }
-    }
-
+    /// <summary>Each slot that a table of this length sees.</summary>
     public void Visit(int length, Action<int, T> visit)
     {
-        for (var place = 0; place < index.Length; place++)
+        for (var place = 0; place < cells.Length; place++)
         {
-            if (Volatile.Read(ref index[place]) is not 0 and var cell && Before((int)cell, length) is >= 0 and var version)
+            if (Volatile.Read(ref cells[place].Tag) is not 0 and var tag && TryRead(SlotOf(tag), length, out var value))
             {
-                visit((int)(cell >> 32) - 1, versions[version].Value);
+                visit(SlotOf(tag), value);
             }
         }
     }
 
+    private static int CellsFor(int space, int kept, int added) =>
+        (int)Math.Min(space, BitOperations.RoundUpToPowerOf2((uint)((2 * (kept + added + Math.Min(added, 1024))) + 2)));
+
+    private static long Tag(int slot, int write) => ((long)(slot + 1) << 32) | (uint)write;
+
+    private static int SlotOf(long tag) => (int)(tag >> 32) - 1;
+
+    /// <summary>The value is read first. If the tag then names no unseen write, none has touched the value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Locate(int slot, out long cell)
+    private static long Read(ref Cell cell, out T value)
     {
-        var (cells, mask) = (index, index.Length - 1);
-        var place = slot & mask;
-        while ((cell = Volatile.Read(ref cells[place])) != 0 && cell >> 32 != slot + 1)
+        value = cell.Value;
+        Volatile.ReadBarrier();
+        return Volatile.Read(ref cell.Tag);
+    }
+
+    /// <summary>With a cell for each slot, they cannot fill.</summary>
+    private bool HasCells(int slots) => cells.Length == Space || slots <= cells.Length / 8 * 5;
+
+    /// <summary>The slot's cell, or the empty one that it would take. Only the writer may ask.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref Cell Locate(int slot)
+    {
+        var (all, place) = (cells, slot & (cells.Length - 1));
+        while (all[place].Tag != 0 && SlotOf(all[place].Tag) != slot)
         {
-            place = (place + 1) & mask;
+            place = (place + 1) & (all.Length - 1);
         }
 
-        return place;
+        return ref all[place];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Before(int version, int length)
+    /// <summary>Of a slot's writes up to this one, the earliest that a table of this length has not seen.</summary>
+    private ref readonly Write FirstUnseen(int number, int length)
     {
-        while (version >= length)
+        ref readonly var write = ref writes[number - start];
+        while (write.Older >= length)
         {
-            ref var newer = ref versions[version];
-            version = newer.InEarlierBlock >= length ? newer.InEarlierBlock : newer.Older;
+            write = ref writes[(write.InEarlierBlock >= length ? write.InEarlierBlock : write.Older) - start];
         }
 
-        return version;
+        return ref write;
     }
 
-    private struct Version(T value, int older, int inEarlierBlock)
+    /// <summary>The tag is 0, or holds the slot plus one in its high half and the number of its last write in the low half.</summary>
+    private struct Cell
     {
-        public readonly int Older = older,
-            InEarlierBlock = inEarlierBlock;
-
-        public T Value = value;
+        public long Tag;
+        public T Value;
     }
+
+    /// <summary>The value that a write replaced, and the numbers of two earlier writes to its slot.</summary>
+    private readonly record struct Write(T Replaced, int Older, int InEarlierBlock);
 }

@@ -6,8 +6,8 @@ namespace PureBandit;
 /// <summary>
 /// An immutable map from well-spread slots to values, whose update costs what it writes. An absent slot holds the default.
 /// Tables that follow one another share a <see cref="SlotLog{T}"/>, and each sees only its own length of it.
-/// The newest table appends in place. Any other begins a small log over itself, so that branching is cheap too.
-/// A full log is copied without its old versions, so a table holds on to about twice its own content at most.
+/// The newest table writes in place. Any other begins a small log over itself, so that branching is cheap too.
+/// When a log is full, the next table moves to a copy without it, so what an old table holds on to is in proportion to its content.
 /// </summary>
 internal sealed class SlotTable<T> : IEquatable<SlotTable<T>>
     where T : struct, IEquatable<T>
@@ -30,26 +30,17 @@ internal sealed class SlotTable<T> : IEquatable<SlotTable<T>>
     public T this[int slot]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get =>
-            log.Find(slot, length) is >= 0 and var version ? log[version]
-            : below?.log.Find(slot, below.length) is >= 0 and var inherited ? below.log[inherited]
-            : default;
-    }
-
-    /// <summary>The values of many slots. It is much quicker than one at a time, since the reads from memory overlap.</summary>
-    public void Read(ReadOnlySpan<int> wanted, Span<T> values)
-    {
-        if (below is null)
+        get
         {
-            log.Read(wanted, length, values);
-            return;
-        }
-
-        for (var i = 0; i < wanted.Length; i++)
-        {
-            values[i] = this[wanted[i]];
+            // Asking first whether there is a table below spares most tables a branch that no processor could predict.
+            var isHere = log.TryRead(slot, length, out var value);
+            return below is null || isHere ? value : below.Own(slot);
         }
     }
+
+    /// <summary>Says that the slot will soon be read or written, so that many fetches from memory can overlap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(int slot) => (below ?? this).log.Prefetch(slot);
 
     /// <summary>The slots that were written, in rising order.</summary>
     public (int Slot, T Value)[] Sorted()
@@ -70,7 +61,7 @@ internal sealed class SlotTable<T> : IEquatable<SlotTable<T>>
         {
             if (change(value) is var changed && !changed.Equals(default))
             {
-                next.Open(slot, 0, null) = changed;
+                next.Put(slot, changed);
             }
         });
         return new(next.Released(), null);
@@ -94,13 +85,18 @@ internal sealed class SlotTable<T> : IEquatable<SlotTable<T>>
         }
 
         var staysBranch = below is not null && slots < LargestBranch;
+        if ((below is null || staysBranch) && log.Continued(length, slots, writes) is { } continued)
+        {
+            return new(continued, below);
+        }
+
         var fresh = new SlotLog<T>(log.Space, slots + (staysBranch ? 0 : below?.slots ?? 0), writes);
         if (!staysBranch)
         {
-            below?.log.CopyTo(fresh, below.length);
+            below?.log.Visit(below.length, fresh.Put);
         }
 
-        log.CopyTo(fresh, length);
+        log.Visit(length, fresh.Put);
         return new(fresh, staysBranch ? below : null);
     }
 
@@ -111,12 +107,14 @@ internal sealed class SlotTable<T> : IEquatable<SlotTable<T>>
 
     public override int GetHashCode() => BitOperations.Log2((uint)log.Space);
 
+    private T Own(int slot) => log.TryRead(slot, length, out var value) ? value : default;
+
     private void Visit(Action<int, T> visit)
     {
         log.Visit(length, visit);
         below?.log.Visit(below.length, (slot, value) =>
         {
-            if (log.Find(slot, length) < 0)
+            if (!log.TryRead(slot, length, out _))
             {
                 visit(slot, value);
             }
@@ -128,7 +126,7 @@ internal sealed class SlotTable<T> : IEquatable<SlotTable<T>>
     {
         private readonly int first = log.Length;
 
-        public T this[int slot] => log.Find(slot, int.MaxValue) is >= 0 and var version ? log[version] : below?[slot] ?? default;
+        public T this[int slot] => log.TryRead(slot, int.MaxValue, out var value) || below is null ? value : below[slot];
 
         /// <summary>The slot's value, to be changed.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

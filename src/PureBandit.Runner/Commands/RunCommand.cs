@@ -12,9 +12,6 @@ namespace PureBandit.Runner.Commands;
 
 internal sealed class RunCommand : ToolCommand
 {
-    /// <summary>Rounds between looks at the progress bar, when no file wants every round.</summary>
-    private const int Stride = 128;
-
     private readonly Option policy,
         seed,
         trace,
@@ -113,7 +110,7 @@ internal sealed class RunCommand : ToolCommand
         using var interrupt = everyRound || saves ? PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop) : null;
         using var terminate = everyRound || saves ? PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop) : null;
         using var progress = terminal.Progress(start.Policy.Name, instance.Problem.Horizon!.Value);
-        foreach (var result in Simulation.Run(start, instance.Rounds(), everyRound ? 1 : Stride, instance.Delay))
+        foreach (var result in Simulation.Run(start, instance.Rounds(), everyRound ? 1 : Stride(start.Problem), instance.Delay))
         {
             if (!result.TryGet(out last, out var failure) || Volatile.Read(ref stopped))
             {
@@ -135,6 +132,12 @@ internal sealed class RunCommand : ToolCommand
             Volatile.Write(ref stopped, true);
         }
     }
+
+    /// <summary>
+    /// Rounds between looks at the progress bar and the signals, when no file wants every round. Each look costs a copy of the model.
+    /// </summary>
+    private static long Stride(Problem problem) =>
+        (long)Math.Clamp(1e9 / problem.Dimension / problem.Dimension / problem.MaxActions, 128, 1024);
 
     private static byte[] SnapshotOf(PolicyState state, Instance instance)
     {

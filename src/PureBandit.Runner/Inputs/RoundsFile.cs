@@ -98,7 +98,7 @@ internal sealed record RoundsFile : Instance
         }
 
         var ids = new HashSet<string>(actions.Length);
-        foreach (var (id, _) in actions)
+        foreach (var id in actions.Select(action => action.Id))
         {
             Unwind.Unless(ids.Add(id), ErrorCode.DuplicateArm, $"Two actions have the id {Spelling.Quote(id)}. Give each its own.");
         }

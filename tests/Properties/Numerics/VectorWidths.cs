@@ -1,4 +1,5 @@
 using PureBandit.Numerics.Simd;
+using PureBandit.Policies;
 
 namespace PureBandit.Tests.Numerics;
 
@@ -165,6 +166,21 @@ public class VectorWidths
                         b = [.. a.Select(_ => (double)random.Next(2))];
                     a[^1] = random.Next(2) * -9;
                     Assert.Equal(Enumerable.Range(0, count).MaxBy(i => a[i] + (2 * b[i])), kernels.Largest(a, 2, b));
+                }
+            }
+        );
+
+    [Fact]
+    public void Widening_by_the_confidence_level() =>
+        AtEverySize(
+            (kernels, random, d) =>
+            {
+                foreach (var rows in (double[])[0, 2, 2.8, 4, 100, 1e20])
+                {
+                    double[] omegas = [0, 1e60, .. Draw(random, d).Select(x => Math.Abs(x) * random.Next(1, 9))];
+                    var plain = Array.ConvertAll(omegas, ω => ω * ConfidenceLevel.Factor(rows * ω * ω / (1 + (ω * ω))));
+                    kernels.Widen(omegas, rows);
+                    Assert.Equal(plain, omegas);
                 }
             }
         );

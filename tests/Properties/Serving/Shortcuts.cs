@@ -1,4 +1,5 @@
 using PureBandit.Features;
+using PureBandit.Instances;
 using PureBandit.Numerics;
 using PureBandit.Policies;
 using PureBandit.Replay;
@@ -39,6 +40,61 @@ public class Shortcuts
 
                 Assert.Equal(bandit, listed);
             }
+        );
+
+    [Fact]
+    public void Each_pick_of_a_list_is_replayed_among_the_arms_that_were_left() =>
+        ForEveryBandit(
+            (bandit, given, random) =>
+            {
+                var (context, journal) = (Draw(random, given.Dimension), Journal.Start(bandit).OrThrow());
+                var (choices, listed) = bandit.ChooseTop(context, 4).OrThrow();
+                var report = Journal.Replay([journal.Line, journal.Record(listed).OrThrow().Line], OwnPolicy.Catalog, choices[^1].Id);
+                Assert.Equal(
+                    bandit.Arms.Select(arm => arm.Name).Except(choices.SkipLast(1).Select(choice => choice.Arm)),
+                    report.OrThrow().ExplainedArms!
+                );
+                Assert.Equal(choices[^1].Decision, report.OrThrow().Explanation!.Decision);
+            }
+        );
+
+    [Fact]
+    public void An_arm_that_was_offered_before_and_its_changed_copies_score_as_new_ones_do() =>
+        Claim.Holds(
+            Claim.Cases(4, 200, 12),
+            given =>
+            {
+                var random = given.Random();
+                var bandit = Played(Start(BanditSettings.Sparse, given, random).OrThrow(), given, random);
+                var (context, used) = (Draw(random, given.Dimension), bandit.Arms[0]);
+                Arm[] arms = [.. bandit.Arms.Skip(1), used with { Name = "renamed" }, used with { Features = context }];
+                var alone = arms.Select(arm => bandit.Explain(context, [new(arm.Name, [.. arm.Features!])]).OrThrow().Actions[0]);
+                Assert.Equal(alone.Select(Numbers), bandit.Explain(context, arms).OrThrow().Actions.Select(Numbers));
+                bandit.Explain(context, [used with { Features = [("x", double.NaN)] }]).IsRefused(ErrorCode.NotFinite);
+                bandit.Explain(context, [.. arms, used]).IsRefused(ErrorCode.DuplicateArm);
+
+                static (double, double) Numbers(ActionScore score) => (score.Mean, score.Width);
+            }
+        );
+
+    [Fact]
+    public void A_run_in_strides_is_the_run_round_by_round_and_leaves_its_earlier_points_as_they_were() =>
+        Claim.Holds(
+            Claim.Cases(6, 5, 40),
+            ["several strides"],
+            (given, reach) =>
+            {
+                var sphere = SphereInstance.Create(given.Dimension, given.Arms, given.Rounds, seed: (ulong)given.Random().Next()).OrThrow();
+                foreach (var (name, delay) in Policies.SelectMany(_ => (int[])[0, 3], ValueTuple.Create))
+                {
+                    var start = OwnPolicy.Catalog.Parse(name).Bind(policy => policy.Start(sphere.Problem)).OrThrow();
+                    var plain = Simulation.Run(start, sphere.Rounds(), 1, delay).Select(point => point.OrThrow().Digest).ToList();
+                    var points = Simulation.Run(start, sphere.Rounds(), 7, delay).Select(point => point.OrThrow()).ToList();
+                    Assert.Equal(points.Select(point => plain[(int)point.Rounds - 1]), points.Select(point => point.Digest));
+                    reach("several strides", points.Count > 2);
+                }
+            },
+            tries: 10
         );
 
     [Fact]

@@ -32,9 +32,7 @@ public class SlotTables
                 foreach (var (table, model, _) in versions.Where((_, i) => i % 9 == 0))
                 {
                     int[] wanted = [0, .. Enumerable.Range(0, 200).Select(_ => random.Next(space))];
-                    var (read, expected) = (new long[wanted.Length], Array.ConvertAll(wanted, model.GetValueOrDefault));
-                    table.Read(wanted, read);
-                    Assert.True(expected.SequenceEqual(read) && expected.SequenceEqual(wanted.Select(slot => table[slot])));
+                    Assert.True(wanted.All(slot => table[slot] == model.GetValueOrDefault(slot)));
                     Assert.True(model.Select(entry => (entry.Key, entry.Value)).Order().SequenceEqual(table.Sorted()));
                 }
             },
@@ -48,16 +46,45 @@ public class SlotTables
         var newest = Tuple.Create(SlotTable<long>.Empty(1024), 0L);
         Parallel.For(0, 4, _ =>
         {
-            var read = new long[slots.Length];
             for (var step = 0; step < 5000; step++)
             {
                 var (table, count) = Volatile.Read(ref newest);
                 Volatile.Write(ref newest, Tuple.Create(Added(table, slots), count + 1));
-                table.Read(slots, read);
-                Assert.False(read.AsSpan().ContainsAnyExcept(count));
+                Assert.True(slots.All(slot => table[slot] == count));
             }
         });
         Assert.InRange(newest.Item1[0], 1, 20_000);
+    }
+
+    [Fact]
+    public async Task A_reader_never_sees_part_of_a_write_that_is_under_way()
+    {
+        var (newest, isDone, overtaken) = (Tuple.Create(SlotTable<Wide>.Empty(1 << 12), 0L), false, 0);
+        var writer = Task.Run(() =>
+        {
+            for (var count = 1L; !Volatile.Read(ref isDone); count++)
+            {
+                var draft = newest.Item1.Edit(1);
+                draft.Open(7) = new(count, count, count, count, count);
+                Volatile.Write(ref newest, Tuple.Create(draft.Finish(), count));
+            }
+        });
+        try
+        {
+            // On a busy machine the two threads seldom run at once, so the reader goes on until they have.
+            for (var reads = 0; reads < 2_000_000 || overtaken == 0; reads++)
+            {
+                var seen = Volatile.Read(ref newest);
+                var (table, count) = seen;
+                Assert.True(table[7] == new Wide(count, count, count, count, count));
+                overtaken += ReferenceEquals(seen, Volatile.Read(ref newest)) ? 0 : 1;
+            }
+        }
+        finally
+        {
+            Volatile.Write(ref isDone, true);
+            await writer;
+        }
     }
 
     private static ImmutableDictionary<int, long> Added(ImmutableDictionary<int, long> model, int slot) =>
@@ -73,4 +100,7 @@ public class SlotTables
 
         return draft.Finish();
     }
+
+    /// <summary>Too large to be written at one stroke.</summary>
+    private readonly record struct Wide(long A, long B, long C, long D, long E);
 }

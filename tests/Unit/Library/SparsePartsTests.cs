@@ -36,10 +36,11 @@ public class SparsePartsTests
         var random = new Random(1);
         for (var i = 0; i < 200; i++)
         {
-            Term[] terms = [.. Enumerable.Range(0, i % 13).Select(_ => new Term((ulong)random.Next(12), random.NextDouble(), default))];
+            var keys = Enumerable.Range(0, i).Select(_ => ~(2 * (ulong)random.NextInt64(i % 2 == 0 ? i : long.MaxValue)));
+            Term[] terms = [.. keys.Select(key => new Term(key, random.NextDouble(), default))];
             var repeats = terms.GroupBy(term => term.Key, term => term.Value);
             var expected = repeats.Select(same => (same.Key, same.Order().Sum())).Order().ToList();
-            Assert.Equal(expected, terms[..TermKeys.Order(terms)].Select(term => (term.Key, term.Value)));
+            Assert.Equal(expected, TermKeys.Ordered(terms).Select(term => (term.Key, term.Value)));
         }
     }
 

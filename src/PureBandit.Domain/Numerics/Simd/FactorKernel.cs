@@ -222,24 +222,25 @@ internal static unsafe class FactorKernel
         var sum = Vector512.Load(s);
         var block = WideBlock.Load(from, Layout.Block);
         block.Turn();
-        Step(ref block.R0, ref sum, z[0], shrink[0], pull[0]);
-        Step(ref block.R1, ref sum, z[1], shrink[1], pull[1]);
-        Step(ref block.R2, ref sum, z[2], shrink[2], pull[2]);
-        Step(ref block.R3, ref sum, z[3], shrink[3], pull[3]);
-        Step(ref block.R4, ref sum, z[4], shrink[4], pull[4]);
-        Step(ref block.R5, ref sum, z[5], shrink[5], pull[5]);
-        Step(ref block.R6, ref sum, z[6], shrink[6], pull[6]);
-        Step(ref block.R7, ref sum, z[7], shrink[7], pull[7]);
+        Step(ref block.R0, ref sum, z, shrink, pull, 0);
+        Step(ref block.R1, ref sum, z, shrink, pull, 1);
+        Step(ref block.R2, ref sum, z, shrink, pull, 2);
+        Step(ref block.R3, ref sum, z, shrink, pull, 3);
+        Step(ref block.R4, ref sum, z, shrink, pull, 4);
+        Step(ref block.R5, ref sum, z, shrink, pull, 5);
+        Step(ref block.R6, ref sum, z, shrink, pull, 6);
+        Step(ref block.R7, ref sum, z, shrink, pull, 7);
         block.Turn();
         block.Store(to, Layout.Block);
         sum.Store(s);
 
+        // Given as numbers, these would be spread across the lanes by shuffles, which the turns need. From memory that is free.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void Step(ref Vector512<double> row, ref Vector512<double> sum, double z, double shrink, double pull)
+        static void Step(ref Vector512<double> row, ref Vector512<double> sum, double* z, double* shrink, double* pull, nint i)
         {
             var w = row;
-            row = Vector512.Create(shrink) * Vector512.FusedMultiplyAdd(Vector512.Create(pull), sum, w);
-            sum = Vector512.FusedMultiplyAdd(Vector512.Create(z), w, sum);
+            row = Vector512.Create(shrink[i]) * Vector512.FusedMultiplyAdd(Vector512.Create(pull[i]), sum, w);
+            sum = Vector512.FusedMultiplyAdd(Vector512.Create(z[i]), w, sum);
         }
     }
 

@@ -69,6 +69,9 @@ internal abstract class Kernels
 
     public abstract int Largest(ReadOnlySpan<double> a, double alpha, ReadOnlySpan<double> b);
 
+    /// <inheritdoc cref="LevelKernel"/>
+    public abstract void Widen(Span<double> omegas, double rows);
+
     public abstract void Pack(ReadOnlySpan<double> rows, int count, int dimension, Span<double> tile);
 
     /// <summary>xᵀv for each vector of a tile.</summary>
@@ -224,6 +227,22 @@ internal sealed unsafe class Kernels<T> : Kernels
         }
     }
 
+    public override void Widen(Span<double> omegas, double rows)
+    {
+        fixed (double* first = omegas)
+        {
+            // ω²/(1 + ω²) is under 1, so with few rows no level reaches e.
+            if (rows > 2 && omegas.Length >= T.Count)
+            {
+                LevelKernel.Run<T>(first, omegas.Length, rows);
+            }
+            else if (rows > 2 && omegas.Length > 0)
+            {
+                LevelKernel.Run<Scalar>(first, omegas.Length, rows);
+            }
+        }
+    }
+
     public override void Pack(ReadOnlySpan<double> rows, int count, int dimension, Span<double> tile)
     {
         fixed (
@@ -261,6 +280,7 @@ internal sealed unsafe class Kernels<T> : Kernels
 
     public override double LargestSquare(ReadOnlySpan<double> tile, int width, int dimension)
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(width, Layout.Tile);
         fixed (double* x = tile[..(Layout.Padded(width) * dimension)])
         {
             return TileKernel.LargestSquare<T>(x, Layout.Padded(width), dimension);
@@ -269,6 +289,7 @@ internal sealed unsafe class Kernels<T> : Kernels
 
     public override void Normalise(Span<double> tile, int width, int dimension)
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(width, Layout.Tile);
         fixed (double* x = tile[..(Layout.Padded(width) * dimension)])
         {
             TileKernel.Normalise<T>(x, Layout.Padded(width), dimension);

@@ -39,14 +39,18 @@ internal static unsafe class TileKernel
         }
     }
 
-    /// <summary>xᵀv for each vector.</summary>
+    /// <summary>xᵀv for each vector, or xᵀx where v is null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Dot<T>(double* tile, nint width, int dimension, double* v, double* results)
         where T : struct, IRegister<T>
     {
-        for (var first = 0; first < width; first += T.Count)
+        // A sum waits on its own last step, so several are kept in flight.
+        for (nint done = 0; done < width;)
         {
-            T.Store(Sum<T>(tile + first, width, dimension, v), results + first);
+            done +=
+                width - done >= 4 * T.Count ? Sum<Pair<Pair<T>>>(tile + done, width, dimension, v, results + done)
+                : width - done >= 2 * T.Count ? Sum<Pair<T>>(tile + done, width, dimension, v, results + done)
+                : Sum<T>(tile + done, width, dimension, v, results + done);
         }
     }
 
@@ -103,9 +107,11 @@ internal static unsafe class TileKernel
         where T : struct, IRegister<T>
     {
         var (largest, numbers) = (T.All(0), ulong.MaxValue);
+        var all = stackalloc double[Layout.Tile];
+        Dot<T>(tile, width, dimension, null, all);
         for (var first = 0; first < width; first += T.Count)
         {
-            var squares = Sum<T>(tile + first, width, dimension, null);
+            var squares = T.Load(all + first);
             largest = T.Max(largest, squares);
             numbers &= T.AtLeast(squares, T.All(0));
         }
@@ -117,9 +123,11 @@ internal static unsafe class TileKernel
     public static void Normalise<T>(double* tile, nint width, int dimension)
         where T : struct, IRegister<T>
     {
+        var squares = stackalloc double[Layout.Tile];
+        Dot<T>(tile, width, dimension, null, squares);
         for (var first = 0; first < width; first += T.Count)
         {
-            var scale = T.All(1) / T.Sqrt(Sum<T>(tile + first, width, dimension, null));
+            var scale = T.All(1) / T.Sqrt(T.Load(squares + first));
             for (double* feature = tile + first, end = feature + (dimension * width); feature < end; feature += width)
             {
                 T.Store(T.Load(feature) * scale, feature);
@@ -127,18 +135,25 @@ internal static unsafe class TileKernel
         }
     }
 
-    /// <summary>xᵀv, or xᵀx where v is null.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Sum<T>(double* feature, nint width, int dimension, double* v)
-        where T : struct, IRegister<T>
+    private static int Sum<T>(double* feature, nint width, int dimension, double* v, double* results)
+        where T : struct, ILanes<T>
     {
         var sum = T.All(0);
         for (nint j = 0; j < dimension; j++, feature += width)
         {
             var x = T.Load(feature);
-            sum = T.Fma(v == null ? x : T.All(v[j]), x, sum);
+            if (v == null)
+            {
+                T.AddProduct(ref sum, x, x);
+            }
+            else
+            {
+                T.AddProduct(ref sum, T.All(v[j]), x);
+            }
         }
 
-        return sum;
+        T.Store(sum, results);
+        return T.Count;
     }
 }

@@ -118,7 +118,10 @@ public sealed record ActionSet
     }
 
     /// <summary>The arm that an action stands for: its index, unless the arms were listed.</summary>
-    public int Arm(int action) => arms is null ? action : arms[action];
+    public int Arm(int action) =>
+        arms is not null ? arms[action]
+        : Store is RemainingActions remaining ? remaining.Arm(action)
+        : action;
 
     /// <summary>A copy of an action's vector.</summary>
     public double[] Features(int action)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PureBandit.Numerics;
 using PureBandit.Numerics.Simd;
 
@@ -11,11 +12,12 @@ internal sealed class RemainingActions : ActionStore
 {
     private readonly ScoredRound round;
 
-    /// <summary>Each action's index in the whole round.</summary>
-    private readonly int[] places;
+    /// <summary>The indices in the whole round of the actions that are gone, in rising order.</summary>
+    private readonly int[] taken;
 
-    private RemainingActions(ScoredRound round, int[] places)
-        : base(round.Actions.Store.Kind, places.Length, round.Actions.Dimension) => (this.round, this.places) = (round, places);
+    private RemainingActions(ScoredRound round, int[] taken)
+        : base(round.Actions.Store.Kind, round.Actions.Count - taken.Length, round.Actions.Dimension) =>
+        (this.round, this.taken) = (round, taken);
 
     /// <summary>That of the whole round, which the first pick has already been held to.</summary>
     public override double LargestNorm => round.LargestNorm;
@@ -23,24 +25,32 @@ internal sealed class RemainingActions : ActionStore
     private ActionStore Whole => round.Actions.Store;
 
     /// <summary>The same actions, from which <see cref="Without"/> can take some.</summary>
-    public static ActionSet AllOf(ActionSet actions) =>
-        new RemainingActions(new(actions), [.. Enumerable.Range(0, actions.Count)]).AsSet();
+    public static ActionSet AllOf(ActionSet actions) => new(new RemainingActions(new(actions), []));
 
-    public ActionSet Without(int action) =>
-        new RemainingActions(round, [.. places.AsSpan(0, action), .. places.AsSpan(action + 1)]).AsSet();
+    public ActionSet Without(int action)
+    {
+        var before = TakenBefore(action);
+        return new(new RemainingActions(round, [.. taken.AsSpan(0, before), action + before, .. taken.AsSpan(before)]));
+    }
 
-    public override void CopyFeatures(int action, Span<double> target) => Whole.CopyFeatures(places[action], target);
+    /// <summary>An action's index in the whole round.</summary>
+    public int Place(int action) => action + TakenBefore(action);
 
-    public override ActionRow Row(int action) => Whole.Row(places[action]);
+    public int Arm(int action) => round.Actions.Arm(Place(action));
+
+    public override void CopyFeatures(int action, Span<double> target) => Whole.CopyFeatures(Place(action), target);
+
+    public override ActionRow Row(int action) => Whole.Row(Place(action));
 
     /// <inheritdoc cref="Regression.Score"/>
     public void Score(Regression model, ReadOnlySpan<int> some, Span<double> means, Span<double> omegas)
     {
         var (_, allMeans, allOmegas, _) = round.Under(model);
-        for (var i = 0; i < (some.IsEmpty ? places.Length : some.Length); i++)
+        CopyRemaining(allMeans, means);
+        CopyRemaining(allOmegas, omegas);
+        for (var i = 0; i < some.Length; i++)
         {
-            var place = places[some.IsEmpty ? i : some[i]];
-            (means[i], omegas[i]) = (allMeans[place], allOmegas[place]);
+            (means[i], omegas[i]) = (means[some[i]], omegas[some[i]]);
         }
     }
 
@@ -49,25 +59,43 @@ internal sealed class RemainingActions : ActionStore
     {
         using var all = new Scratch<double>(stackalloc double[Scratch.OnStack], Layout.Padded(Whole.Count));
         ((VectorActions)Whole).Dot(v, all.Span);
-        for (var i = 0; i < places.Length; i++)
+        CopyRemaining(all.Span, results);
+    }
+
+    private void CopyRemaining(ReadOnlySpan<double> all, Span<double> remaining)
+    {
+        for (int gone = 0, from = 0; gone <= taken.Length; gone++)
         {
-            results[i] = all.Span[places[i]];
+            var end = gone < taken.Length ? taken[gone] : Whole.Count;
+            all[from..end].CopyTo(remaining[(from - gone)..]);
+            from = end + 1;
         }
     }
 
-    private ActionSet AsSet() => new(this, round.Actions.NamesArms ? Array.ConvertAll(places, round.Actions.Arm) : places);
+    /// <summary>A binary search: taken[i] − i actions remain before the one that taken[i] names.</summary>
+    private int TakenBefore(int action)
+    {
+        var (low, high) = (0, taken.Length);
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = taken[middle] - middle <= action ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
 
     private sealed record ModelScores(Regression Model, double[] Means, double[] Omegas, ModelScores? Earlier);
 
     /// <summary>A cache. Two threads that fill it at once only do the same work twice.</summary>
     private sealed class ScoredRound(ActionSet actions)
     {
-        private readonly Lazy<double> largestNorm = new(() => actions.LargestNorm, LazyThreadSafetyMode.PublicationOnly);
+        private StrongBox<double>? largestNorm;
         private ModelScores? latest;
 
         public ActionSet Actions => actions;
 
-        public double LargestNorm => largestNorm.Value;
+        public double LargestNorm => (largestNorm ??= new(actions.LargestNorm)).Value;
 
         public ModelScores Under(Regression model)
         {

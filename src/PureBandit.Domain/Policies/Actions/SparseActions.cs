@@ -69,6 +69,4 @@ internal abstract class SparseActions(int count) : ActionStore(ActionKind.Sparse
     public abstract ReadOnlySpan<Term> ActionTerms(int action);
 
     public override void CopyFeatures(int action, Span<double> target) => throw NoVectors();
-
-    public override ActionRow Row(int action) => new SparseRow(ContextTerms(action), new(ActionTerms(action).ToArray()));
 }

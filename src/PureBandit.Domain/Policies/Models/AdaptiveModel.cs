@@ -1,3 +1,5 @@
+using PureBandit.Numerics.Simd;
+
 namespace PureBandit.Policies;
 
 /// <summary>
@@ -16,11 +18,7 @@ internal readonly record struct AdaptiveModel(RewardModel Model, RewardRange Ran
         var rowsPerDimension = residuals.Weight / ((double)actions.Dimension * (actions.PerArm ? actions.Count : 1));
 
         // The sparse model's dimension is only the size of its hash space, and new features widen its bands enough.
-        foreach (ref var omega in actions.Store.Kind == ActionKind.Sparse ? [] : omegas)
-        {
-            omega *= ConfidenceLevel.Factor(rowsPerDimension * omega * omega / (1 + (omega * omega)));
-        }
-
+        Kernels.Best.Widen(actions.Store.Kind == ActionKind.Sparse ? [] : omegas, rowsPerDimension);
         return (Range.Sigma(residuals), residuals.Weight);
     }
 

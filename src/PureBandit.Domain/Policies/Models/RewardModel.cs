@@ -68,7 +68,8 @@ public sealed record RewardModel
     /// <summary>The model after one more row.</summary>
     /// <exception cref="BanditException">The row does not fit the model, or would overflow it.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public RewardModel Learn(in Outcome outcome) => new(Regression.Learn(outcome));
+    public RewardModel Learn(in Outcome outcome) =>
+        Regression.Learn(outcome) is var next && ReferenceEquals(next, Regression) ? this : new(next);
 
     /// <summary>A model that has learned nothing, and whose means shrink towards a fitted baseline.</summary>
     internal static RewardModel WithBaseline(Problem problem, double ridge) => new(Regression.Prior(problem, ridge, fitsBaseline: true));

@@ -8,23 +8,17 @@ namespace PureBandit.Policies;
 internal sealed record RidgePerArm(double Ridge, bool FitsBaseline, RidgeModel Untouched, ValueList<RidgeModel> Arms)
     : DenseRegression(Ridge, FitsBaseline)
 {
+    private Derived<StrongBox<Residuals>?> pooled;
+
+    /// <summary>Only <see cref="With"/> may change it, which starts a new sum.</summary>
+    public ValueList<RidgeModel> Arms { get; } = Arms;
+
     public override ActionKind Kind => ActionKind.PerArm;
 
     public override int Dimension => Untouched.Dimension;
 
-    public override Residuals Residuals
-    {
-        get
-        {
-            var pooled = Untouched.Residuals;
-            foreach (var arm in Arms.Span)
-            {
-                pooled = arm.IsAbsent ? pooled : pooled.Plus(arm.Residuals, 1);
-            }
-
-            return pooled;
-        }
-    }
+    /// <summary>A choice asks twice, and a list twice for each pick, so the sum is kept.</summary>
+    public override Residuals Residuals => (pooled.Value ?? (pooled = new(new(Pooled()))).Value!).Value;
 
     public static Failure? CheckRoom(long arms, long dimension) =>
         arms * dimension * dimension / 2 <= Limits.Cells
@@ -70,21 +64,18 @@ internal sealed record RidgePerArm(double Ridge, bool FitsBaseline, RidgeModel U
     {
         Unwind.If(CheckRoom(outcome.Arm + 1, Dimension));
         var updated = Updated(outcome.Arm, ModelOf(outcome.Arm), outcome);
-        return new RidgePerArm(Ridge, FitsBaseline, Untouched, Arms.With(outcome.Arm, updated));
+        return With(Arms.With(outcome.Arm, updated));
     }
 
-    public override Regression DropArm(int arm) => arm >= Arms.Count ? this : this with { Arms = Arms.With(arm, default) };
+    public override Regression DropArm(int arm) => arm >= Arms.Count ? this : With(Arms.With(arm, default));
 
     public override Regression Forget(double keep) =>
-        this with
-        {
-            Arms = Arms.Select(arm => arm.IsAbsent ? arm : arm.Discount(keep, Ridge)).ToValueList(),
-        };
+        With(Arms.Select(arm => arm.IsAbsent ? arm : arm.Discount(keep, Ridge)).ToValueList());
 
     public override Regression Merge(Regression other, Regression ancestor)
     {
         var (theirs, shared) = ((RidgePerArm)other, (RidgePerArm)ancestor);
-        return this with { Arms = Enumerable.Range(0, Math.Max(Arms.Count, theirs.Arms.Count)).Select(MergedArm).ToValueList() };
+        return With(Enumerable.Range(0, Math.Max(Arms.Count, theirs.Arms.Count)).Select(MergedArm).ToValueList());
 
         RidgeModel MergedArm(int arm) =>
             !theirs.ModelOf(arm).Equals(shared.ModelOf(arm)) ? Merged(ModelOf(arm), theirs.ModelOf(arm), shared.ModelOf(arm))
@@ -93,12 +84,24 @@ internal sealed record RidgePerArm(double Ridge, bool FitsBaseline, RidgeModel U
     }
 
     public override Regression Transfer(StateCodec codec) =>
-        this with
-        {
-            Arms = codec.PassList(
+        With(
+            codec.PassList(
                 Arms,
                 default,
                 arm => codec.Pass(arm.IsAbsent ? 0L : 1L) == 0 ? default : (arm.IsAbsent ? Untouched : arm).Map(codec.Pass)
-            ),
-        };
+            )
+        );
+
+    private RidgePerArm With(ValueList<RidgeModel> arms) => new(Ridge, FitsBaseline, Untouched, arms);
+
+    private Residuals Pooled()
+    {
+        var sum = Untouched.Residuals;
+        foreach (var arm in Arms.Span)
+        {
+            sum = arm.IsAbsent ? sum : sum.Plus(arm.Residuals, 1);
+        }
+
+        return sum;
+    }
 }

@@ -51,7 +51,8 @@ internal sealed record SharedRidge(double Ridge, bool FitsBaseline, RidgeModel M
         }
     }
 
-    public override Regression Learn(in Outcome outcome) => new SharedRidge(Ridge, FitsBaseline, Updated(0, Model, outcome));
+    public override Regression Learn(in Outcome outcome) =>
+        Updated(0, Model, outcome) is var updated && updated.SharesMemoryWith(Model) ? this : new SharedRidge(Ridge, FitsBaseline, updated);
 
     public override Regression Forget(double keep) => this with { Model = Model.Discount(keep, Ridge) };
 

@@ -120,7 +120,7 @@ internal static class JournalLog
         {
             yield return happened switch
             {
-                BanditEvent.Chose(var choice, _, var context, var offered) => new DecisionNews.Made(
+                BanditEvent.Chose { Choice: var choice, Context: var context, Offered: var offered } => new DecisionNews.Made(
                     choice.Id,
                     Decided(cursor.Accepted.Number, context, offered.Select(seat => seat.Arm), choice.Decision, options)
                 ),

@@ -1,4 +1,5 @@
 using PureBandit.Evaluation;
+using PureBandit.Policies;
 
 namespace PureBandit.Runner.Inputs.Logs;
 

@@ -45,6 +45,17 @@ internal readonly record struct NumberScales(SlotTable<Moments> Table)
         }
     }
 
+    public void Prefetch(ReadOnlySpan<Term> terms)
+    {
+        foreach (ref readonly var term in terms)
+        {
+            if (term.IsNumeric)
+            {
+                Table.Prefetch(Place(term.Key, 0));
+            }
+        }
+    }
+
     public NumberScales Count(ReadOnlySpan<Term> terms, double weight, double settledAfter)
     {
         var numbers = 0;

@@ -21,6 +21,7 @@ internal sealed partial record SparseRegression
         using var context = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], row.Context.Count + 1);
         using var action = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], row.Action.Count + 1);
         using var crosses = new Scratch<Cross>(stackalloc Cross[CrossesOnStack], context.Span.Length * action.Span.Length);
+        Prefetch(row);
         contexts.Scale(ContextConstant, row.Context.Span, isRevision, context.Span);
         actions.Scale(ActionConstant, row.Action.Span, isRevision, action.Span);
         var (fitted, doubt) = Gather(context.Span, action.Span, crosses.Span);
@@ -43,11 +44,19 @@ internal sealed partial record SparseRegression
         );
     }
 
+    private void Prefetch(SparseRow row)
+    {
+        Contexts.Numbers.Prefetch(row.Context.Span);
+        Prefetch(ActionConstant, row.Context.Span);
+        foreach (ref readonly var term in row.Action.Span)
+        {
+            Prefetch(term.Key, row.Context.Span);
+        }
+    }
+
     /// <summary>Reads the weight of each product, action term by action term, and gives the row's mean and S.</summary>
     private (double Fitted, double Doubt) Gather(ReadOnlySpan<ScaledTerm> context, ReadOnlySpan<ScaledTerm> action, Span<Cross> crosses)
     {
-        using var evidence = new Scratch<Evidence>(stackalloc Evidence[CrossesOnStack], crosses.Length);
-        Read(action, context, evidence.Span);
         var (next, fitted, doubt) = (0, 0.0, 0.0);
         foreach (ref readonly var own in action)
         {
@@ -55,7 +64,7 @@ internal sealed partial record SparseRegression
             foreach (ref readonly var shared in context)
             {
                 var (slot, x) = (Slot(own.Key, shared.Key), own.Value * shared.Value);
-                var ((tau, rho), precision) = (evidence.Span[next], Ridge * FieldPriors.In(priors, shared.Field).Precision);
+                var ((tau, rho), precision) = (Weights[slot], Ridge * FieldPriors.In(priors, shared.Field).Precision);
                 var variance = 1 / (precision + tau);
                 crosses[next++] = new(slot, x, rho * variance, variance, precision * variance);
                 (fitted, doubt) = (fitted + (x * rho * variance), doubt + (x * x * variance));

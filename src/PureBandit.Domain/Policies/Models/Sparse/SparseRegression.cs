@@ -49,34 +49,6 @@ internal sealed partial record SparseRegression(
             RewardRange.Empty
         );
 
-    /// <summary>
-    /// ω leaves out the intercept and the context's own effects, which are alike for every action and so not worth exploring.
-    /// </summary>
-    public override void Score(ActionSet actions, ReadOnlySpan<int> some, Span<double> means, Span<double> omegas)
-    {
-        var (store, count) = ((SparseActions)actions.Store, some.IsEmpty ? actions.Count : some.Length);
-        using var contextRoom = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], store.MostContextTerms + 1);
-        using var actionRoom = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], store.MostActionTerms + 1);
-        using var evidence = new Scratch<Evidence>(stackalloc Evidence[CrossesOnStack], store.MostCrosses);
-        var (scaledFrom, shared) = (default(ValueList<Term>), 0.0);
-        for (var i = 0; i < count; i++)
-        {
-            var action = some.IsEmpty ? i : some[i];
-            var (terms, ownTerms) = (store.ContextTerms(action), store.ActionTerms(action).Length);
-            Span<ScaledTerm> context = contextRoom.Span[..(terms.Count + 1)],
-                own = actionRoom.Span[..(ownTerms + 1)];
-            Actions.Scale(ActionConstant, store.ActionTerms(action), isCounted: false, own);
-            if (!ReferenceEquals(terms, scaledFrom))
-            {
-                Contexts.Scale(ContextConstant, terms.Span, isCounted: false, context);
-                (scaledFrom, shared) = (terms, MeanReward + Crossed(own[..1], context, evidence.Span).Mean);
-            }
-
-            var (mean, variance) = Crossed(own[1..], context, evidence.Span);
-            (means[i], omegas[i]) = (shared + mean, Math.Sqrt(variance));
-        }
-    }
-
     /// <summary>What each product of a context's term and an action's adds to the row's mean. A null key is the constant's.</summary>
     public List<(ulong? Context, ulong? Action, double Effect)> Effects(SparseRow row)
     {
@@ -91,7 +63,7 @@ internal sealed partial record SparseRegression(
             select (
                 shared.Key == ContextConstant ? default(ulong?) : shared.Key,
                 own.Key == ActionConstant ? default(ulong?) : own.Key,
-                Crossed([own], [shared], new Evidence[1]).Mean
+                0 + (own.Value * Crossed(own, [shared]).Mean) // Never −0.
             ),
         ];
     }
@@ -108,47 +80,4 @@ internal sealed partial record SparseRegression(
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Slot(ulong actionKey, ulong contextKey) => (int)((actionKey * contextKey) >> (64 - SparseActions.Bits));
-
-    /// <summary>The evidence on each product, action term by action term.</summary>
-    private void Read(ReadOnlySpan<ScaledTerm> action, ReadOnlySpan<ScaledTerm> context, Span<Evidence> evidence)
-    {
-        using var room = new Scratch<int>(stackalloc int[CrossesOnStack], action.Length * context.Length);
-        for (var i = 0; i < action.Length; i++)
-        {
-            var slots = room.Span.Slice(i * context.Length, context.Length);
-            for (var j = 0; j < context.Length; j++)
-            {
-                slots[j] = Slot(action[i].Key, context[j].Key);
-            }
-        }
-
-        Weights.Read(room.Span, evidence);
-    }
-
-    /// <summary>The mean and variance of the sum of these terms' products.</summary>
-    private (double Mean, double Variance) Crossed(
-        ReadOnlySpan<ScaledTerm> action,
-        ReadOnlySpan<ScaledTerm> context,
-        Span<Evidence> evidence
-    )
-    {
-        Read(action, context, evidence);
-        var (ridge, mean, variance) = (Ridge, 0.0, 0.0);
-        foreach (ref readonly var term in action)
-        {
-            var priors = Priors.Row(term.Field);
-            var (termMean, termVariance) = (0.0, 0.0);
-            for (var j = 0; j < context.Length; j++)
-            {
-                var pull = context[j].Value / ((ridge * FieldPriors.In(priors, context[j].Field).Precision) + evidence[j].Tau);
-                termMean += pull * evidence[j].Rho;
-                termVariance += pull * context[j].Value;
-            }
-
-            evidence = evidence[context.Length..];
-            (mean, variance) = (mean + (term.Value * termMean), variance + (term.Value * term.Value * termVariance));
-        }
-
-        return (mean, variance);
-    }
 }

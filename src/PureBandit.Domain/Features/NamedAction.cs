@@ -1,0 +1,43 @@
+using PureBandit.Policies;
+
+namespace PureBandit.Features;
+
+/// <summary>
+/// An action of the sparse layout. Its id is always one of its features. A catalogue offers the same actions again and again,
+/// so each is checked and hashed once. Two threads that do so at once only do the same work twice.
+/// </summary>
+internal sealed class NamedAction(string id, Context? features = null)
+{
+    private bool isValid;
+
+    public string Id => id;
+
+    public Context? Features => features;
+
+    /// <summary>Why the id cannot be an arm's name, if it cannot.</summary>
+    public Failure? IdFailure { get; } = Feature.CheckText(id, "An arm's name");
+
+    /// <summary>For finding repeats. It differs between processes.</summary>
+    public int IdHash { get; } = id?.GetHashCode(StringComparison.Ordinal) ?? 0;
+
+    public Context Own => features ?? Context.Empty;
+
+    public int Size { get; } = features?.Span.Length ?? 0;
+
+    public bool HasArrays { get; } = features?.Arrays.IsEmpty == false;
+
+    /// <summary>Its terms, once they are known. An action with arrays keeps none, since they depend on the context.</summary>
+    public Term[]? Terms { get; set; }
+
+    public Failure? Check()
+    {
+        if (isValid)
+        {
+            return null;
+        }
+
+        var failure = IdFailure ?? features?.CheckValues();
+        isValid = failure is null;
+        return failure;
+    }
+}

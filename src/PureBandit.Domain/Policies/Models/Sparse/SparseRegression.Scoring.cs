@@ -1,0 +1,120 @@
+using System.Runtime.CompilerServices;
+using PureBandit.Numerics;
+
+namespace PureBandit.Policies;
+
+// The time goes on fetching weights. So they are asked for ahead of their use, and a term that several actions have is summed once.
+internal sealed partial record SparseRegression
+{
+    private const int RememberedBits = 7,
+        CrossesAhead = 128;
+
+    /// <summary>
+    /// ω leaves out the intercept and the context's own effects, which are alike for every action and so not worth exploring.
+    /// </summary>
+    public override void Score(ActionSet actions, ReadOnlySpan<int> some, Span<double> means, Span<double> omegas)
+    {
+        var (store, count) = ((SparseActions)actions.Store, some.IsEmpty ? actions.Count : some.Length);
+        using var contextRoom = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], store.MostContextTerms + 1);
+        using var actionRoom = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], store.MostActionTerms + 1);
+        Span<TermSum> remembered = stackalloc TermSum[1 << RememberedBits];
+        Span<ulong> fetched = stackalloc ulong[1 << RememberedBits];
+        fetched.Clear();
+        var ahead = 1 + (CrossesAhead / store.MostCrosses);
+        var (scaledFrom, shared, next) = (default(ValueList<Term>), 0.0, 0);
+        for (var i = 0; i < count; i++)
+        {
+            var action = some.IsEmpty ? i : some[i];
+            var terms = store.ContextTerms(action);
+            var context = contextRoom.Span[..(terms.Count + 1)];
+            var isNewContext = !ReferenceEquals(terms, scaledFrom);
+            if (isNewContext)
+            {
+                Contexts.Numbers.Prefetch(terms.Span);
+                Prefetch(ActionConstant, terms.Span);
+            }
+
+            for (; next < Math.Min(count, i + ahead + 1); next++)
+            {
+                Prefetch(store, some.IsEmpty ? next : some[next], fetched);
+            }
+
+            if (isNewContext)
+            {
+                Contexts.Scale(ContextConstant, terms.Span, isCounted: false, context);
+                (scaledFrom, shared) = (terms, MeanReward + Crossed(new(ActionConstant, 1, SideScales.Constant), context).Mean);
+                remembered.Clear();
+            }
+
+            var own = store.ActionTerms(action);
+            Actions.Scale(ActionConstant, own, isCounted: false, actionRoom.Span);
+            var (mean, variance) = Crossed(actionRoom.Span.Slice(1, own.Length), context, remembered);
+            (means[i], omegas[i]) = (shared + mean, Math.Sqrt(variance));
+        }
+    }
+
+    private static int Place(ulong key) => (int)(key >> (64 - RememberedBits));
+
+    private void Prefetch(SparseActions store, int action, Span<ulong> fetched)
+    {
+        var context = store.ContextTerms(action).Span;
+        foreach (ref readonly var term in store.ActionTerms(action))
+        {
+            if (fetched[Place(term.Key)] != term.Key)
+            {
+                Prefetch(fetched[Place(term.Key)] = term.Key, context);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Prefetch(ulong actionKey, ReadOnlySpan<Term> context)
+    {
+        var weights = Weights;
+        weights.Prefetch(Slot(actionKey, ContextConstant));
+        foreach (ref readonly var term in context)
+        {
+            weights.Prefetch(Slot(actionKey, term.Key));
+        }
+    }
+
+    /// <summary>The mean and variance of the sum of these terms' products.</summary>
+    private (double Mean, double Variance) Crossed(
+        ReadOnlySpan<ScaledTerm> action,
+        ReadOnlySpan<ScaledTerm> context,
+        Span<TermSum> remembered
+    )
+    {
+        var (mean, variance) = (0.0, 0.0);
+        foreach (ref readonly var term in action)
+        {
+            ref var sum = ref remembered[Place(term.Key)];
+            if (sum.Key != term.Key || sum.Field != term.Field)
+            {
+                sum = Crossed(term, context);
+            }
+
+            (mean, variance) = (mean + (term.Value * sum.Mean), variance + (term.Value * term.Value * sum.Variance));
+        }
+
+        return (mean, variance);
+    }
+
+    private TermSum Crossed(in ScaledTerm term, ReadOnlySpan<ScaledTerm> context)
+    {
+        var priors = Priors.Row(term.Field);
+        var (weights, key, ridge, mean, variance) = (Weights, term.Key, Ridge, 0.0, 0.0);
+        foreach (ref readonly var shared in context)
+        {
+            var evidence = weights[Slot(key, shared.Key)];
+            var pull = shared.Value / ((ridge * FieldPriors.In(priors, shared.Field).Precision) + evidence.Tau);
+            mean += pull * evidence.Rho;
+            variance += pull * shared.Value;
+        }
+
+        return new(key, term.Field, mean, variance);
+    }
+
+    /// <summary>The mean and variance of an action's term's products with the whole context, if its value were 1.</summary>
+    private readonly record struct TermSum(ulong Key, int Field, double Mean, double Variance);
+}
