@@ -9,33 +9,26 @@ namespace PureBandit.Bench;
 /// <summary>The sparse layout, from named features through the public API.</summary>
 internal static class SparseRatios
 {
-    private const int Visits = 100_000,
-        RoundsInAProbe = 30_000;
+    private const int Visits = 100_000;
 
     public static void Speed(EigenBaseline eigen)
     {
         Header("The sparse layout, a choice and its reward", "World", "Rounds/s", "Time, in Eigen rounds at d = n = 32");
-        Print("catalogue", Catalogue(0), arms => arms);
-        Print("catalogue, with new Arm objects for each request", Catalogue(0), arms => [.. arms.Select(Anew)]);
-        Print("text", Text(), arms => arms);
-
-        static Arm Anew(Arm arm) => new(arm.Name, arm.Features);
-
-        void Print(string name, Visit[] rounds, Func<Arm[], Arm[]> offer)
+        foreach (var (name, rounds) in new[] { ("catalogue", Catalogue(0)), ("text", Text()) })
         {
-            var (bandit, next) = (Fresh(), 0);
-            Play(rounds.Length);
+            Play();
 
-            // The model is copied every few thousand rounds. A probe must be long enough to pay for that, or the median would hide it.
-            var got = InTurn(eigen.Rate(32, 32), () => RoundsInAProbe / CpuSeconds(() => Play(RoundsInAProbe)));
+            // Each probe plays the whole world from a new bandit. A short one would miss the table's growth and its occasional copies.
+            var got = InTurn(7, eigen.Rate(32, 32), () => rounds.Length / CpuSeconds(Play));
             Row(name, Short(got[1].Value), $"{1 / got[1].Ratio:F1}");
 
-            void Play(long count)
+            void Play()
             {
-                for (; count > 0; count--, next = (next + 1) % rounds.Length)
+                var bandit = Fresh();
+                foreach (var (context, arms, _, clicks) in rounds)
                 {
-                    (var choice, bandit) = bandit.Choose(rounds[next].Context, offer(rounds[next].Arms)).OrThrow();
-                    bandit = bandit.Reward(choice.Id, rounds[next].Clicks[choice.Decision.Action]).OrThrow();
+                    (var choice, bandit) = bandit.Choose(context, arms).OrThrow();
+                    bandit = bandit.Reward(choice.Id, clicks[choice.Decision.Action]).OrThrow();
                 }
             }
         }

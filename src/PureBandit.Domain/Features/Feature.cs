@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace PureBandit.Features;
@@ -35,7 +36,11 @@ public readonly record struct Feature(string Name, double Value, string? Categor
     internal static string Label(string name, string? category) => category is null ? name : $"{name}={category}";
 
     /// <summary>Refuses text that could not be stored and read back as it is.</summary>
-    internal static Failure? CheckText(string? text, string what)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Failure? CheckText(string? text, string what) =>
+        text is not null && Ascii.IsValid(text) ? null : CheckUnicode(text, what);
+
+    private static Failure? CheckUnicode(string? text, string what)
     {
         var rest = text.AsSpan();
         while (rest.IndexOfAnyInRange('\uD800', '\uDFFF') is >= 0 and var first)

@@ -3,8 +3,8 @@ using PureBandit.Policies;
 namespace PureBandit.Features;
 
 /// <summary>
-/// An action of the sparse layout. Its id is always one of its features. A catalogue offers the same actions again and again,
-/// so each is checked and hashed once. Two threads that do so at once only do the same work twice.
+/// An action of the sparse layout. Its id is always one of its features. One that is offered again and again is checked
+/// and hashed once. Two threads that do so at once only do the same work twice.
 /// </summary>
 internal sealed class NamedAction(string id, Context? features = null)
 {
@@ -13,12 +13,6 @@ internal sealed class NamedAction(string id, Context? features = null)
     public string Id => id;
 
     public Context? Features => features;
-
-    /// <summary>Why the id cannot be an arm's name, if it cannot.</summary>
-    public Failure? IdFailure { get; } = Feature.CheckText(id, "An arm's name");
-
-    /// <summary>For finding repeats. It differs between processes.</summary>
-    public int IdHash { get; } = id?.GetHashCode(StringComparison.Ordinal) ?? 0;
 
     public Context Own => features ?? Context.Empty;
 
@@ -36,7 +30,7 @@ internal sealed class NamedAction(string id, Context? features = null)
             return null;
         }
 
-        var failure = IdFailure ?? features?.CheckValues();
+        var failure = Feature.CheckText(id, "An arm's name") ?? features?.CheckValues();
         isValid = failure is null;
         return failure;
     }

@@ -6,13 +6,31 @@ namespace PureBandit.Features;
 
 /// <summary>
 /// Keys are random, so a sort by comparison takes a branch that the processor guesses wrong half the time. For as few terms as most
-/// contexts have, it is several times quicker to count the keys below each.
+/// contexts have, it is several times quicker to count the keys below each. An action's handful are simply inserted.
 /// </summary>
 internal static class TermSort
 {
-    private const int MostCounted = 128;
+    private const int MostInserted = 6,
+        MostCounted = 128;
 
     public static void ByKey(Span<Term> terms)
+    {
+        if (terms.Length > MostInserted)
+        {
+            ByCounting(terms);
+            return;
+        }
+
+        for (var i = 1; i < terms.Length; i++)
+        {
+            for (var place = i; place > 0 && terms[place - 1].Key > terms[place].Key; place--)
+            {
+                (terms[place - 1], terms[place]) = (terms[place], terms[place - 1]);
+            }
+        }
+    }
+
+    private static void ByCounting(Span<Term> terms)
     {
         var lanes = Vector<ulong>.Count;
         using var room = new Scratch<ulong>(stackalloc ulong[Scratch.OnStack], terms.Length + lanes);

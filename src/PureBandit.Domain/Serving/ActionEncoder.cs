@@ -29,8 +29,8 @@ internal sealed record ActionEncoder(FeatureEncoder Contexts, FeatureEncoder? Ar
 
     public Failure? Check(Arm? arm) =>
         arm is null ? Refuse.Null("An arm")
-        : arm.Features is null || Layout != ModelLayout.PerArm ? arm.Named.IdFailure
-        : arm.Named.IdFailure
+        : arm.Features is null || Layout != ModelLayout.PerArm ? Feature.CheckText(arm.Name, "An arm's name")
+        : Feature.CheckText(arm.Name, "An arm's name")
             ?? Refuse.Because(
                 ErrorCode.InvalidSetting,
                 $"Arm {Spelling.Quote(arm.Name)} has features, and each arm has its own model. "
@@ -84,7 +84,7 @@ internal sealed record ActionEncoder(FeatureEncoder Contexts, FeatureEncoder? Ar
         var named = new NamedAction[offered.Count];
         for (var i = 0; i < named.Length; i++)
         {
-            named[i] = offered[i].Arm.Named;
+            named[i] = offered[i].Named;
         }
 
         return named;

@@ -1,21 +1,28 @@
-using System.Numerics;
 using LanguageExt;
-using PureBandit.Numerics;
+using PureBandit.Features;
 
 namespace PureBandit.Serving;
 
 /// <summary>An arm, and the number by which the policy knows it: −1 for one that is offered without having been added.</summary>
-internal readonly record struct Seat(Arm Arm, int Slot);
+internal readonly record struct Seat(Arm Arm, int Slot)
+{
+    /// <summary>An arm that was added keeps its hashed features here. The caller's own objects are never written to.</summary>
+    private Derived<NamedAction?> Kept { get; init; }
+
+    public NamedAction Named => Kept.Value ?? new(Arm.Name, Arm.Features);
+
+    public Seat Keeping() => this with { Kept = new(Named) };
+}
 
 /// <summary>
 /// A bandit's arms by slot. A removed arm leaves its slot empty for the next new one, so the models do not grow with turnover.
 /// </summary>
 internal sealed record Roster
 {
-    private readonly Derived<Dictionary<string, int>> slotByName;
+    private readonly Derived<Dictionary<string, Seat>> seatByName;
 
     private Roster(ValueList<Arm?> slots, ValueList<Seat> seats) =>
-        (Slots, Seats, slotByName) = (slots, seats, new(seats.ToDictionary(seat => seat.Arm.Name, seat => seat.Slot)));
+        (Slots, Seats, seatByName) = (slots, seats, new(seats.ToDictionary(seat => seat.Arm.Name)));
 
     public ValueList<Arm?> Slots { get; }
 
@@ -33,11 +40,11 @@ internal sealed record Roster
         from seats in Distinct(Taken(slots))
         select new Roster(slots, seats);
 
-    public bool Has(string name) => slotByName.Value.ContainsKey(name);
+    public bool Has(string name) => seatByName.Value.ContainsKey(name);
 
     public Fin<int> SlotOf(string name) =>
         name is null ? Refuse.Null("The arm's name")
-        : slotByName.Value.TryGetValue(name, out var slot) ? slot
+        : seatByName.Value.TryGetValue(name, out var seat) ? seat.Slot
         : Unknown(name);
 
     public Fin<Roster> Add(Arm arm) =>
@@ -56,36 +63,27 @@ internal sealed record Roster
 
     /// <summary>An arm with features of its own is taken as it is. One without is the roster's, unless a name alone is enough.</summary>
     public Fin<Seat> Resolve(Arm arm, bool nameIsEnough) =>
-        slotByName.Value.TryGetValue(arm.Name, out var slot) ? new Seat(arm.Features is null ? Slots[slot]! : arm, slot)
+        seatByName.Value.TryGetValue(arm.Name, out var seat)
+            ? (arm.Features is null || ReferenceEquals(arm, seat.Arm) ? seat : new(arm, seat.Slot))
         : arm.Features is not null || nameIsEnough ? new Seat(arm, -1)
         : Unknown(arm.Name);
 
     public static Fin<ValueList<Seat>> Distinct(ValueList<Seat> seats)
     {
-        // Each place holds a seat's index plus one. A HashSet would read every name again, and be garbage after each request.
-        using var room = new Scratch<int>(stackalloc int[Scratch.OnStack], (int)BitOperations.RoundUpToPowerOf2((uint)(4 * seats.Count)));
-        var mask = room.Span.Length - 1;
-        room.Span.Clear();
-        for (var i = 0; i < seats.Count; i++)
+        var names = new System.Collections.Generic.HashSet<string>(seats.Count);
+        foreach (var (arm, _) in seats.Span)
         {
-            var own = seats[i].Arm.Named;
-            var place = own.IdHash & mask;
-            for (; room.Span[place] > 0; place = (place + 1) & mask)
+            if (!names.Add(arm.Name))
             {
-                if (seats[room.Span[place] - 1].Arm.Named is var other && other.IdHash == own.IdHash && other.Id == own.Id)
-                {
-                    return Refuse.Because(ErrorCode.DuplicateArm, $"Two arms are named {Spelling.Quote(own.Id)}. Give each its own name.");
-                }
+                return Refuse.Because(ErrorCode.DuplicateArm, $"Two arms are named {Spelling.Quote(arm.Name)}. Give each its own name.");
             }
-
-            room.Span[place] = i + 1;
         }
 
         return seats;
     }
 
     private static ValueList<Seat> Taken(ValueList<Arm?> slots) =>
-        slots.Select((arm, slot) => new Seat(arm!, slot)).Where(seat => seat.Arm is not null).ToValueList();
+        slots.Index().Where(slot => slot.Item is not null).Select(slot => new Seat(slot.Item!, slot.Index).Keeping()).ToValueList();
 
     private int RemovalsOf(int slot) => slot < Removals.Count ? Removals[slot] : 0;
 

@@ -18,6 +18,7 @@ internal sealed class SlotLog<T>
 
     private const int Claimed = -1,
         Absent = -1,
+        MostWrites = 1 << 20,
         LastStart = 1 << 30;
 
     /// <summary>Open addressing. The value lies beside its tag, so the newest table reads it with one fetch from memory.</summary>
@@ -38,7 +39,9 @@ internal sealed class SlotLog<T>
     private SlotLog(int space, Cell[] cells, int added, int start)
     {
         (Space, this.cells, this.start, Length) = (space, cells, start, start);
-        writes = GC.AllocateUninitializedArray<Write>(cells.Length + (3 * Math.Min(added, 1024)) + added);
+
+        // A longer log spreads the copy of the cells over more writes, and is more for an old table to hold on to.
+        writes = GC.AllocateUninitializedArray<Write>(Math.Min(2 * cells.Length, MostWrites) + (3 * Math.Min(added, 1024)) + added);
     }
 
     public int Space { get; }
