@@ -6,6 +6,10 @@ using PureBandit.Hosting.Stores;
 namespace PureBandit.Cluster.Postgres;
 
 /// <summary>Loops in a PostgreSQL database. Long jobs go in small steps, so that none keeps a connection from the appends.</summary>
+/// <remarks>
+/// Orleans can be wrong about who owns a loop, so the database has the last word. Taking a loop raises its epoch, and an append succeeds
+/// only if the epoch and the log's length are still what the writer knows. This is the fence, and it refuses a former owner's writes.
+/// </remarks>
 internal sealed class PostgresStore(Database database) : ILoopStore
 {
     /// <summary>The loop $1 if its epoch is $2. The lock makes a node that is taking the loop wait for this statement.</summary>

@@ -6,6 +6,15 @@ using PureBandit.Serving;
 namespace PureBandit.Replay;
 
 /// <summary>The stored form of all that a bandit holds besides its policy's state.</summary>
+/// <remarks>
+/// The fields are features (an encoder), layout (perarm, shared, crossed or sparse), armFeatures?, maxCrosses, maxOpen, maxAge?,
+/// expiredReward?, arms, history (the running digest) and expiredThrough. Those marked ? may be absent. The list of arms has an arm or null
+/// for each slot, and a slot is an arm's number in the model, or −1 for an arm that has none.
+/// Format 1 adds open, a list of decisions, each with slot and features?, which is absent once the arm is removed.
+/// Format 2 adds removals, how often each slot was emptied, and logWeight, the logarithm of what forgetting has left of the first row.
+/// It may have habit, a list of four integers: how many decisions were rewarded, the highest id among them, the longest delay in decisions,
+/// and the id up to which open decisions were learned with the default reward.
+/// </remarks>
 internal static class BanditJson
 {
     public static void WriteBandit(this Utf8JsonWriter json, Bandit bandit)

@@ -18,6 +18,11 @@ internal abstract record LoopOutcome
 }
 
 /// <summary>A loop's journal: the lines of a checkpoint, a line for each command after it, and an end. Its rounds are its ranks.</summary>
+/// <remarks>
+/// The checkpoint is a header with the settings and the model, the ids of recently closed events, and a line for each open event.
+/// Each later line has a command, its time (at, in Unix milliseconds), what was chosen, and the events that closed.
+/// The last has the digest.
+/// </remarks>
 internal static class LoopJournal
 {
     public static bool Recognises(LineCursor cursor) =>

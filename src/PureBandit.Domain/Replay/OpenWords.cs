@@ -4,6 +4,14 @@ using PureBandit.Serving;
 namespace PureBandit.Replay;
 
 /// <summary>The stored form of open decisions from format 2 on. One method writes and reads it.</summary>
+/// <remarks>
+/// An open decision is its action, mean, width, round, propensity, layer, survivors, scale, whether it enters its layer, its slot, its row,
+/// and the logWeight at its making, or from when its default reward was learned.
+/// A row is the integer 0 for none; 1 and a list of features; 2 and the lists of the context's and the arm's features, to be crossed;
+/// or 3 and the lists of the context's and the arm's sparse terms.
+/// A term is its key, its value, 256 × its field's key + its kind (0 number, 1 category, 2 id, 3 dot product),
+/// and for kinds 1 and 3 its name.
+/// </remarks>
 internal static class OpenWords
 {
     private enum RowKind

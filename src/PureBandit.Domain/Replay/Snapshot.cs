@@ -8,6 +8,45 @@ using PureBandit.Serving;
 
 namespace PureBandit.Replay;
 
+// docs/formats.md has a snapshot's frame. Every later format keeps its first 12 bytes and its last 8. The learned words are as follows.
+// A list is an integer count and then its items. A text is its length, and then four UTF-16 units to a word, the first lowest.
+//
+//   linucb, oful, lints,      A model.
+//   squarecb, epsilon-greedy
+//   adaptive                  A model, the lowest reward, the highest.
+//   vcl, suplinucb            For each layer, a model and its integer size. They have ζ₀ + 1 and max(1, ⌈log₄ T⌉) layers.
+//   paced-vcl                 As vcl, then an integer count of stops for each layer but the last, then a model.
+//   guided-vcl                As vcl; the integer stops and entries of each layer but the last; the integer number g of distinct
+//                             guides; and for each layer a guide, as under adaptive. Those after the first g repeat the one before.
+//                             A guide has the baseline c only with a model for each arm.
+//   moss                      An integer count, then each arm's weight and sum of rewards.
+//   uniform                   None.
+//   With doubling             First an integer s, the rounds before this epoch. The epoch's T is s + 256.
+//   With a half-life          First an integer, the rewards since the last fading.
+//
+// A model is one ridge. With a model for each arm, it is an integer count, and for each arm the integer 0 if it is untouched, or 1 and
+// its ridge. A mean is xᵀθ. Under adaptive it is c + xᵀ(θ − cθ₁), with c = Σeu/q ÷ Σu²/q over all arms.
+//
+// A ridge of dimension d is these doubles:
+//   1. Σe²/q, Σeu/q, Σu²/q and the total weight, where e is the error in predicting a row's reward, u that in predicting the constant 1,
+//      and q = 1/weight + ω².
+//   2. θ, and then the θ₁ that predicts the constant: d each.
+//   3. The lower triangle of W, row by row, where Λ⁻¹ = WᵀW.
+//
+// A sparse model is these, in order:
+//   1. A list of weights: the slot, τ and ρ. A weight's variance is 1/(ridge × precision + τ), and its mean is ρ times that.
+//   2. For each of the arm's fields, a list with the precision and the summed squared slopes of its pair with each of the context's fields.
+//   3. For the context and then for the arm: a list of numbers (place, key, weight, mean and summed squared deviations), the list of field
+//      names, the list of their keys, and the weight of the rows. The named fields are numbered from 10.
+//   4. The mean reward, the summed squared errors, the lowest reward and the highest.
+// A key is an XXH3 hash of UTF-16LE text, made odd, and a slot is the top 20 bits of the product of two keys. TermKeys.cs has the seeds.
+//
+// In format 2, a bandit's open decisions follow as a list. OpenWords.cs has their form.
+//
+// The digest starts from h = 0. Each 64-bit word w gives m = ((h xor w) + 1) × 0x9E3779B97F4A7C15, and then h = m xor (m >> 32).
+// A run adds each round's action, mean, width and reward, the doubles as their bits. A bandit starts from its history.
+// Both then add the learned words, and the number of decisions.
+
 /// <summary>
 /// A bandit or a policy's state as bytes, versioned and checksummed. What is loaded equals what was saved, and goes on bit for bit as it
 /// would have. To load a policy of your own, pass a catalog that has it.

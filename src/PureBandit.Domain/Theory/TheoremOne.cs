@@ -4,9 +4,20 @@ using PureBandit.Policies;
 namespace PureBandit.Theory;
 
 /// <summary>
-/// The proof of Theorem 1 with a constant in place of each ≲, and with its gaps repaired. docs/paper.md derives each formula.
+/// The proof of Theorem 1 with a constant in place of each ≲, and with its gaps repaired. docs/paper.md has steps 1 and 2.
 /// The repairs and the constants are this project's, and nobody has reviewed them.
 /// </summary>
+/// <remarks>
+/// It does not cover a floor or doubling. With b = √(2 ln(nζ₀)), the proof goes on as follows.
+/// 3. In a layer of m rounds, Lemma 9 bounds the mean of ω² by v = 2 ln det Λ / m, which is at most 2d·ln(1 + m/d)/m. The inequalities of
+/// Cauchy-Schwarz and Jensen, with max(1, ln u) ≤ ln(e + u), then bound the mean of ϖ by √v·(1 + σb·√ln(e + Tv/d)).
+/// 4. Above the last layer, every round that enters has ϖ ≥ 2^−ζ. The capacity M_ζ is the largest m for which the bound of step 3 is still
+/// at least 2^−ζ. In paced and guided VCL, at most pace rounds stop at a layer for each that enters, so the pace multiplies it.
+/// 5. Put M_ζ rounds in each layer in turn, until T are placed, and any that remain in layer ζ₀. With T_ζ rounds in layer ζ, the expected
+/// regret is at most 2κ√(dT) + Σ T_ζ·min(2, 2^(3−ζ)).
+/// If nζ₀ is under 3, there is either one action or no layer below 1, and the bound holds trivially.
+/// Throughout, n is the configured bound on the number of actions, even in a round that has fewer.
+/// </remarks>
 internal sealed class TheoremOne(Problem problem, long horizon, double sigma)
 {
     /// <summary>Every mean is between −1 and 1.</summary>

@@ -3,6 +3,9 @@ using System.Text;
 namespace PureBandit.Runner.Outputs;
 
 /// <summary>A file that appears whole or not at all: it is written beside its place, flushed to the disk, and renamed.</summary>
+/// <remarks>
+/// .NET cannot flush a folder, so a new file's name is only as durable as the file system makes it.
+/// </remarks>
 internal sealed class AtomicFile : IDisposable
 {
     private readonly string path;

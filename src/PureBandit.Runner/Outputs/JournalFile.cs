@@ -10,6 +10,9 @@ namespace PureBandit.Runner.Outputs;
 /// A run's journal, locked against other writers. Resuming is running again from round 1: while the file has lines, each new line is
 /// checked against them, and after that it is appended. So whatever a crash lost is simply computed again.
 /// </summary>
+/// <remarks>
+/// A kill loses at most the last 64 KiB. Only the first line is sure to survive a power cut before the run ends.
+/// </remarks>
 internal sealed class JournalFile : IDisposable
 {
     private const int BatchBytes = 1 << 16;

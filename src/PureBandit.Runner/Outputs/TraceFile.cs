@@ -3,6 +3,9 @@ using PureBandit.Instances;
 namespace PureBandit.Runner.Outputs;
 
 /// <summary>A CSV row for each round. It holds only numbers, written so that they read back bit for bit.</summary>
+/// <remarks>
+/// Rounds count from 1, and actions from 0. The mean is the estimated reward, and the width is the bonus for uncertainty.
+/// </remarks>
 internal sealed class TraceFile : IDisposable
 {
     private readonly AtomicFile file;

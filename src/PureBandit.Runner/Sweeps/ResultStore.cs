@@ -14,6 +14,12 @@ internal sealed record Manifest(Experiment Experiment, Shard Shard, ResultStore 
 /// <summary>
 /// A folder of results: a file under runs/ for each finished run, and a manifest for each finished shard. Shards may share one.
 /// </summary>
+/// <remarks>
+/// runs/KEY.json is {format, key, meanReward, digest, rounds, regrets, check}. The key is the XXH64 of the source's identity, the policy's
+/// text and the seed, joined by line feeds. The check is the hash of the object without format and check.
+/// shard-I-of-N.json is {format, shard, shards, points, policies, firstSeed, seeds}. A point is
+/// {source, identity, dim, arms, horizon, knowsMeans, floor?}, and a policy is {label, settings}.
+/// </remarks>
 internal sealed record ResultStore(string Folder)
 {
     private const int Format = 1;

@@ -9,7 +9,7 @@ namespace PureBandit.Tests.Evaluation;
 
 /// <summary>
 /// Logs with about 1% clicks and weights up to 100. The target always plays arm 0, which the logger played with probability
-/// 0.01, 0.1 or 0.5, by the visitor's kind. The table in docs/evaluation.md is this test's output with PUREBANDIT_LOGS=1000.
+/// 0.01, 0.1 or 0.5, by the visitor's kind. The coverages in docs/evaluation.md are this test's output with PUREBANDIT_LOGS=1000.
 /// </summary>
 public class RareClicks(ITestOutputHelper output)
 {

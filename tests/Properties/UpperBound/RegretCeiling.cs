@@ -88,7 +88,7 @@ public class RegretCeiling
         double Ceiling(double horizon) => Bounds.RegretCeiling(new(d, n, (long)horizon)).OrThrow();
     }
 
-    /// <summary>The manual's table.</summary>
+    /// <summary>docs/paper.md quotes two of these.</summary>
     [Theory]
     [InlineData(2, 2, 1, 1, 20_971)]
     [InlineData(8, 16, 1, 1, 148_776)]

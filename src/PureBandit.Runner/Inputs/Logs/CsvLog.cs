@@ -7,6 +7,9 @@ namespace PureBandit.Runner.Inputs.Logs;
 /// <summary>
 /// A table with a row an event. The Open Bandit Dataset is one with known columns, and perhaps a table of its items beside it.
 /// </summary>
+/// <remarks>
+/// The table of items is item_context.csv. The dataset's positions are pooled, and are a feature.
+/// </remarks>
 internal static class CsvLog
 {
     public const string OpenBandit = "obd";

@@ -11,6 +11,9 @@ namespace PureBandit.Runner.Inputs.Logs;
 /// The logs of Azure Personalizer and of Vowpal Wabbit's <c>--dsjson</c>, which keep the features under <c>c</c>, and those of its
 /// <c>--json</c>, which keep them beside the label. Each has one object a line. The reward is minus the cost.
 /// </summary>
+/// <remarks>
+/// An arm is named by its _tag. An event is weighed by pdrop, and skipped by _skipLearn.
+/// </remarks>
 internal static class DsJsonLog
 {
     public const string Format = "dsjson",

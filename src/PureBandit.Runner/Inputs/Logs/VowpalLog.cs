@@ -6,6 +6,10 @@ using PureBandit.Serving;
 namespace PureBandit.Runner.Inputs.Logs;
 
 /// <summary>Vowpal Wabbit's two text formats for contextual bandits. The reward is minus the cost.</summary>
+/// <remarks>
+/// An event with no label or with probability 0 is skipped. A missing number is 0 in these formats, so numbers are only divided by their
+/// largest size. In --cb_adf, an arm is named by its tag, or else by its position from 0.
+/// </remarks>
 internal static class VowpalLog
 {
     public const string Adf = "vw-adf",

@@ -4,6 +4,9 @@ using PureBandit.Instances;
 namespace PureBandit.Runner.Inputs.Tables;
 
 /// <summary>Reads the file of <c>--data</c>.</summary>
+/// <remarks>
+/// Numbers are standardised over the whole table. For the layered policies, each row is also divided by the longest row's norm.
+/// </remarks>
 internal static class LabelledTable
 {
     private const string UsualLabel = "label";
