@@ -37,15 +37,8 @@ internal static class SparseRatios
     public static void Memory()
     {
         Header("The sparse layout's memory", "What", "Bytes held");
+        Row("An open decision in the catalogue", $"{BytesOfAnOpenDecision()}");
         var (before, bandit) = (GC.GetTotalMemory(true), Fresh());
-        foreach (var (visitor, shown, _, _) in CatalogueInstance.Create(2, Visits, 0).OrThrow().Visits())
-        {
-            // Every string is new, as it is when a request is parsed.
-            bandit = bandit.Choose(Copy(visitor), shown.Select(item => new Arm(new(item.Id), Copy(item.Features!)))).OrThrow().Bandit;
-        }
-
-        Row("An open decision in the catalogue", $"{(GC.GetTotalMemory(true) - before) / bandit.OpenCount}");
-        bandit = Fresh();
         for (var (t, most) = (1, 0L); t <= 10_000_000; t++)
         {
             Context visitor = [("user", $"u{t}"), ($"word{t}", 1)];
@@ -57,6 +50,19 @@ internal static class SparseRatios
                 Row($"The most in {t:N0} rounds of new ids and new names", Short(most));
             }
         }
+    }
+
+    /// <summary>A method of its own, so that no leftover variable keeps its bandit alive for the next measurement.</summary>
+    private static long BytesOfAnOpenDecision()
+    {
+        var (before, bandit) = (GC.GetTotalMemory(true), Fresh());
+        foreach (var (visitor, shown, _, _) in CatalogueInstance.Create(2, Visits, 0).OrThrow().Visits())
+        {
+            // Every string is new, as it is when a request is parsed.
+            bandit = bandit.Choose(Copy(visitor), shown.Select(item => new Arm(new(item.Id), Copy(item.Features!)))).OrThrow().Bandit;
+        }
+
+        return (GC.GetTotalMemory(true) - before) / bandit.OpenCount;
 
         static Context Copy(Context context) =>
             [.. context.Select(feature => new Feature(new(feature.Name), feature.Value, feature.Category is { } text ? new(text) : null))];
