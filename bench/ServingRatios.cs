@@ -31,7 +31,7 @@ internal static class ServingRatios
         {
             var got = InTurn(Rate(count => work.Play(count)), Rate(work.OnVectors(build: true)), Rate(work.OnVectors(build: false)));
             var (bytes, model) = (Allocated(() => work.Play(100)) / 100, ModelBytes(work.Bandit));
-            Row(layout, $"{1e6 / got[0].Value:G3}", $"{got[1].Ratio:F2}", $"{got[2].Ratio:F2}", $"{bytes:N0}", $"{model:N0}");
+            Row(layout, $"{1e6 / got[0].Value:N1}", $"{got[1].Ratio:F2}", $"{got[2].Ratio:F2}", $"{bytes:N0}", $"{model:N0}");
         }
     }
 

@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 
 namespace PureBandit.Numerics.Simd;
 
@@ -106,22 +104,11 @@ internal static unsafe class FactorKernel
             T.Store(T.All(0), s + row);
         }
 
-        // The recurrence runs down the rows, so each block is turned to put the lanes across its columns.
         for (var row = first; row < end; row += Layout.Block)
         {
             for (var column = 0; column <= row; column += Layout.Block)
             {
-                if (T.Count == Layout.Block && Avx512F.IsSupported)
-                {
-                    UpdateInRegisters(factor, updated, z + row, shrink + row, pull + row, s + column);
-                }
-                else
-                {
-                    Transpose.Block<T>(factor, Layout.Block, block, Layout.Block);
-                    UpdateBlock<T>(block, z + row, shrink + row, pull + row, s + column);
-                    Transpose.Block<T>(block, Layout.Block, updated, Layout.Block);
-                }
-
+                BlockKernel.Update<T>(factor, updated, z + row, shrink + row, pull + row, s + column, block);
                 factor += Layout.Block * Layout.Block;
                 updated += Layout.Block * Layout.Block;
             }
@@ -212,54 +199,6 @@ internal static unsafe class FactorKernel
             }
 
             T.Store(sum, z + row);
-        }
-    }
-
-    /// <summary><see cref="UpdateBlock"/> between its two turns, where the whole block fits eight registers.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void UpdateInRegisters(double* from, double* to, double* z, double* shrink, double* pull, double* s)
-    {
-        var sum = Vector512.Load(s);
-        var block = WideBlock.Load(from, Layout.Block);
-        block.Turn();
-        Step(ref block.R0, ref sum, z, shrink, pull, 0);
-        Step(ref block.R1, ref sum, z, shrink, pull, 1);
-        Step(ref block.R2, ref sum, z, shrink, pull, 2);
-        Step(ref block.R3, ref sum, z, shrink, pull, 3);
-        Step(ref block.R4, ref sum, z, shrink, pull, 4);
-        Step(ref block.R5, ref sum, z, shrink, pull, 5);
-        Step(ref block.R6, ref sum, z, shrink, pull, 6);
-        Step(ref block.R7, ref sum, z, shrink, pull, 7);
-        block.Turn();
-        block.Store(to, Layout.Block);
-        sum.Store(s);
-
-        // Given as numbers, these would be spread across the lanes by shuffles, which the turns need. From memory that is free.
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static void Step(ref Vector512<double> row, ref Vector512<double> sum, double* z, double* shrink, double* pull, nint i)
-        {
-            var w = row;
-            row = Vector512.Create(shrink[i]) * Vector512.FusedMultiplyAdd(Vector512.Create(pull[i]), sum, w);
-            sum = Vector512.FusedMultiplyAdd(Vector512.Create(z[i]), w, sum);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void UpdateBlock<T>(double* block, double* z, double* shrink, double* pull, double* s)
-        where T : struct, IRegister<T>
-    {
-        for (var column = 0; column < Layout.Block; column += T.Count)
-        {
-            var sum = T.Load(s + column);
-            for (nint row = 0; row < Layout.Block; row++)
-            {
-                var cell = block + (row * Layout.Block) + column;
-                var w = T.Load(cell);
-                T.Store(T.All(shrink[row]) * T.Fma(T.All(pull[row]), sum, w), cell);
-                sum = T.Fma(T.All(z[row]), w, sum);
-            }
-
-            T.Store(sum, s + column);
         }
     }
 }
