@@ -86,6 +86,41 @@ public class SparsePartsTests
     }
 
     [Fact]
+    public void Plain_features_and_pairs_of_arrays_count_towards_the_most_crosses()
+    {
+        var most = (int)(Limits.Crosses / 4096) - 1;
+        NamedAction[] plain = [.. Enumerable.Repeat(new NamedAction("a", [("p", 1), ("q", 1)]), 1024)];
+        Assert.True(NamedActions.Encode([Feature.Array("v", new double[most])], plain).IsSucc);
+        NamedActions.Encode([Feature.Array("v", new double[most + 1])], plain).IsRefused(ErrorCode.LimitExceeded);
+
+        // With k arrays on each side there are k² comparisons, and about as many crosses.
+        Assert.True(NamedActions.Encode(Arrays("c", 1400), [new("a", Arrays("a", 1400))]).IsSucc);
+        NamedActions.Encode(Arrays("c", 1500), [new("a", Arrays("a", 1500))]).IsRefused(ErrorCode.LimitExceeded);
+
+        static Context Arrays(string prefix, int count) => [.. Enumerable.Range(0, count).Select(i => Feature.Array($"{prefix}{i}", [1]))];
+    }
+
+    [Fact]
+    public void An_action_that_is_offered_again_takes_its_dot_products_from_each_context()
+    {
+        NamedAction[] kept = [new("a", [Feature.Array("u", [1, 2]), Feature.Array("v", [3, 4])])];
+        Assert.All((double[])[1, 10], x =>
+        {
+            var round = (SparseActions)NamedActions.Encode([Feature.Array("u", [x, x]), Feature.Array("v", [x, x])], kept).OrThrow().Store;
+            Term[] expected = [TermKeys.Id("a"), TermKeys.Match("u", 3 * x), TermKeys.Match("v", 7 * x)];
+            Assert.Equal(expected.OrderBy(term => term.Key), round.ActionTerms(0).ToArray());
+        });
+    }
+
+    [Fact]
+    public void A_bad_action_is_refused_each_time_that_it_is_offered()
+    {
+        NamedAction[] kept = [new("a", [("y", double.NaN)])];
+        NamedActions.Encode([], kept).IsRefused(ErrorCode.NotFinite, "'y'");
+        NamedActions.Encode([], kept).IsRefused(ErrorCode.NotFinite, "'y'");
+    }
+
+    [Fact]
     public void Some_actions_score_as_they_do_among_all()
     {
         var model = Teach(Teach(Teach(Prior, [], 0), [], 1, "c"), [], 0);
@@ -159,17 +194,17 @@ public class SparsePartsTests
         Assert.Equal(field, side.NameOf(scaled[1].Field));
     }
 
-    /// <summary>Before the last row, x has mean 0 and deviation 1 on both sides.</summary>
+    /// <summary>Before the last row, x has mean 0 and deviation 2 on both sides.</summary>
     [Theory]
-    [InlineData(254, 4, false)]
-    [InlineData(256, 4, true)]
-    [InlineData(256, -4.5, false)]
+    [InlineData(254, 8, false)]
+    [InlineData(256, 8, true)]
+    [InlineData(256, -9, false)]
     public void After_256_rows_only_an_outlier_moves_the_scale_of_an_actions_number(double rows, double last, bool isSettled)
     {
-        var model = Learn(Learn(Learn(Prior, -1, rows / 2), 1, rows / 2), last, 1);
-        double[] moved = [rows + 1, last / (rows + 1), rows + (last * last * rows / (rows + 1))];
+        var model = Learn(Learn(Learn(Prior, -2, rows / 2), 2, rows / 2), last, 1);
+        double[] moved = [rows + 1, last / (rows + 1), (4 * rows) + (last * last * rows / (rows + 1))];
         Outcomes.Near(moved, Held(model.Contexts));
-        Outcomes.Near(isSettled ? [rows + 1, 0, rows + 1] : moved, Held(model.Actions));
+        Outcomes.Near(isSettled ? [rows + 1, 0, 4 * (rows + 1)] : moved, Held(model.Actions));
 
         static double[] Held(SideScales side) => [side.Numbers[1].Count, side.Numbers[1].Mean, side.Numbers[1].Squares];
         static SparseRegression Learn(SparseRegression model, double x, double weight)
