@@ -16,10 +16,13 @@ public sealed record Context : IEnumerable<Feature>
     private readonly Feature[] features,
         arrays;
 
+    /// <summary>Whether the values are known to pass <see cref="CheckValues"/>, so that they are checked once.</summary>
+    private bool isValid;
+
     /// <summary>Takes the array as its own.</summary>
-    internal Context(Feature[] features)
+    internal Context(Feature[] features, bool isValid = false)
     {
-        (this.features, arrays) = (features, []);
+        (this.features, arrays, this.isValid) = (features, [], isValid);
         foreach (ref readonly var feature in features.AsSpan())
         {
             if (feature.Elements is not null)
@@ -104,7 +107,7 @@ public sealed record Context : IEnumerable<Feature>
 
     internal Failure? CheckValues()
     {
-        foreach (ref readonly var feature in Span)
+        foreach (ref readonly var feature in isValid ? [] : Span)
         {
             if (feature.CheckValues() is { } failure)
             {
@@ -112,6 +115,7 @@ public sealed record Context : IEnumerable<Feature>
             }
         }
 
+        isValid = true;
         return null;
     }
 

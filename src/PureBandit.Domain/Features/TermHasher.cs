@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PureBandit.Numerics;
 using PureBandit.Policies;
 
@@ -106,15 +107,17 @@ internal readonly struct TermHasher(bool readsNames)
 
     public ValueList<Term> HashContext(Context context, Context own)
     {
-        var terms = new Term[Unmatched(context, own)];
-        HashUnmatched(Side.Context, context, own, terms);
-        return new(TermKeys.Ordered(terms));
+        var stack = default(TermsOnStack);
+        using var terms = new Scratch<Term>(stack, (int)Unmatched(context, own));
+        HashUnmatched(Side.Context, context, own, terms.Span);
+        return new(TermKeys.Ordered(terms.Span));
     }
 
     public Term[] HashAction(Context context, NamedAction action)
     {
-        var own = action.Own;
-        var terms = new Term[Measure(context, own).Terms];
+        var (own, stack) = (action.Own, default(TermsOnStack));
+        using var room = new Scratch<Term>(stack, (int)Measure(context, own).Terms);
+        var terms = room.Span;
         var next = HashUnmatched(Side.Action, own, context, terms);
         terms[next++] = TermKeys.Id(action.Id);
         foreach (ref readonly var array in own.Arrays)
@@ -153,5 +156,11 @@ internal readonly struct TermHasher(bool readsNames)
         }
 
         return next;
+    }
+
+    [InlineArray(24)]
+    private struct TermsOnStack
+    {
+        private Term first;
     }
 }

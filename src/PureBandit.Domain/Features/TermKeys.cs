@@ -59,11 +59,10 @@ internal static class TermKeys
         return new(hash | 1, product, TermKind.Match, name, (uint)hash);
     }
 
-    /// <summary>Sorts by key and adds up repeats, smallest first, so that no bit depends on the order given. Takes the array.</summary>
-    public static Term[] Ordered(Term[] terms)
+    /// <summary>Sorts by key and adds up repeats, smallest first, so that no bit depends on the order given.</summary>
+    public static Term[] Ordered(ReadOnlySpan<Term> unordered)
     {
-        TermSort.ByKey(terms);
-        var repeats = false;
+        var (terms, repeats) = (TermSort.ByKey(unordered), false);
         for (var i = 1; i < terms.Length; i++)
         {
             repeats |= terms[i].Key == terms[i - 1].Key;

@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.Intrinsics;
 using PureBandit.Numerics;
 using PureBandit.Policies;
 
@@ -6,68 +6,53 @@ namespace PureBandit.Features;
 
 /// <summary>
 /// Keys are random, so a sort by comparison takes a branch that the processor guesses wrong half the time. For as few terms as most
-/// contexts have, it is several times quicker to count the keys below each. An action's handful are simply inserted.
+/// contexts have, it is several times quicker to count the keys below each.
 /// </summary>
 internal static class TermSort
 {
-    private const int MostInserted = 6,
-        MostCounted = 128;
+    private const int MostCounted = 128,
+        Lanes = 8;
 
-    public static void ByKey(Span<Term> terms)
+    public static Term[] ByKey(ReadOnlySpan<Term> terms)
     {
-        if (terms.Length > MostInserted)
-        {
-            ByCounting(terms);
-            return;
-        }
-
-        for (var i = 1; i < terms.Length; i++)
-        {
-            for (var place = i; place > 0 && terms[place - 1].Key > terms[place].Key; place--)
-            {
-                (terms[place - 1], terms[place]) = (terms[place], terms[place - 1]);
-            }
-        }
-    }
-
-    private static void ByCounting(Span<Term> terms)
-    {
-        var lanes = Vector<ulong>.Count;
-        using var room = new Scratch<ulong>(stackalloc ulong[Scratch.OnStack], terms.Length + lanes);
+        using var room = new Scratch<long>(stackalloc long[Scratch.OnStack], terms.Length + Lanes);
+        var (sorted, count) = (new Term[terms.Length], terms.Length);
         var keys = room.Span;
-        for (var i = 0; i < terms.Length; i++)
+        for (var i = 0; i < count; i++)
         {
-            keys[i] = terms[i].Key;
+            // Not every processor can compare without a sign.
+            keys[i] = (long)terms[i].Key ^ long.MinValue;
         }
 
-        if (terms.Length > MostCounted)
+        if (count > MostCounted)
         {
-            keys[..terms.Length].Sort(terms);
-            return;
+            terms.CopyTo(sorted);
+            keys[..count].Sort(sorted.AsSpan());
+            return sorted;
         }
 
-        Vector<ulong>.AllBitsSet.CopyTo(keys[terms.Length..]);
-        Span<byte> places = stackalloc byte[MostCounted],
-            repeats = stackalloc byte[MostCounted];
+        Span<long> ranks = stackalloc long[MostCounted];
+        for (var first = 0; first < count; first += Lanes)
+        {
+            var (low, high) = (Vector256.Create<long>(keys[first..]), Vector256.Create<long>(keys[(first + (Lanes / 2))..]));
+            var (belowLow, belowHigh) = (Vector256<long>.Zero, Vector256<long>.Zero);
+            foreach (var key in keys[..count])
+            {
+                belowLow -= Vector256.LessThan(Vector256.Create(key), low);
+                belowHigh -= Vector256.LessThan(Vector256.Create(key), high);
+            }
+
+            belowLow.CopyTo(ranks[first..]);
+            belowHigh.CopyTo(ranks[(first + (Lanes / 2))..]);
+        }
+
+        Span<byte> repeats = stackalloc byte[MostCounted];
         repeats.Clear();
-        for (var i = 0; i < terms.Length; i++)
+        for (var i = 0; i < count; i++)
         {
-            var (key, below) = (new Vector<ulong>(keys[i]), Vector<ulong>.Zero);
-            for (var first = 0; first < terms.Length; first += lanes)
-            {
-                below -= Vector.LessThan(new(keys[first..]), key);
-            }
-
-            var rank = (int)Vector.Sum(below);
-            places[i] = (byte)(rank + repeats[rank]++);
+            sorted[ranks[i] + repeats[(int)ranks[i]]++] = terms[i];
         }
 
-        for (var i = 0; i < terms.Length; i++)
-        {
-            for (int place = places[i]; place != i; place = places[i])
-            {
-                (terms[i], terms[place], places[i], places[place]) = (terms[place], terms[i], places[place], (byte)place);
-            }
-        }
+        return sorted;
     }
 }

@@ -22,13 +22,19 @@ internal sealed class CellTable<T> : IEquatable<CellTable<T>>
     /// <summary>The table that a branch grew from. It has none below it.</summary>
     private readonly CellTable<T>? below;
 
+    /// <summary>The batch whose edit made this table, and the number of that batch's first write.</summary>
+    private readonly object? batch;
+
+    private readonly int batchStart;
+
     /// <summary>An equal table from which the last edit of this one began, so that a rewind or a copy is paid for once.</summary>
     private volatile CellTable<T>? twin;
 
     /// <summary>Whether a branch over this table has had to copy it. The line that it left may have been the one that goes on.</summary>
     private volatile bool wasOutgrown;
 
-    private CellTable(CellLog<T> log, CellTable<T>? below) => (this.log, this.below, mark) = (log, below, log.Now);
+    private CellTable(CellLog<T> log, CellTable<T>? below, object? batch = null, int batchStart = 0) =>
+        (this.log, this.below, mark, this.batch, this.batchStart) = (log, below, log.Now, batch, batchStart);
 
     /// <summary>A table of cells from 0 to <paramref name="space"/> − 1, which is a power of two.</summary>
     public static CellTable<T> Empty(int space) => new(new(space, 0, 0), null);
@@ -78,8 +84,11 @@ internal sealed class CellTable<T> : IEquatable<CellTable<T>>
         return new(next.Released(), null);
     }
 
-    /// <summary>Begins the next table, in which at most so many cells will be written.</summary>
-    public Editor Edit(int writes)
+    /// <summary>
+    /// Begins the next table, in which at most so many cells will be written. The edits of one <paramref name="batch"/> log each cell
+    /// once between them, so of the tables that they make only the last may be kept.
+    /// </summary>
+    public Editor Edit(int writes, object? batch = null)
     {
         writes = Math.Min(writes, log.Space);
         var from = twin ?? this;
@@ -88,7 +97,7 @@ internal sealed class CellTable<T> : IEquatable<CellTable<T>>
             twin = from = from.Writable(writes);
         }
 
-        return new(from.log, from.below);
+        return new(from.log, from.below, batch, batch is not null && batch == from.batch ? from.batchStart : from.log.Now.Length);
     }
 
     public bool Equals(CellTable<T>? other) =>
@@ -153,10 +162,8 @@ internal sealed class CellTable<T> : IEquatable<CellTable<T>>
     }
 
     /// <summary>A table being written. It has its log to itself until <see cref="Finish"/>.</summary>
-    public readonly ref struct Editor(CellLog<T> log, CellTable<T>? below)
+    public readonly ref struct Editor(CellLog<T> log, CellTable<T>? below, object? batch, int first)
     {
-        private readonly int first = log.Now.Length;
-
         public T this[int cell] => log.TryRead(cell, int.MaxValue, out var value) || below is null ? value : below[cell];
 
         /// <summary>The cell's value, to be changed.</summary>
@@ -165,7 +172,7 @@ internal sealed class CellTable<T> : IEquatable<CellTable<T>>
 
         public CellTable<T> Finish()
         {
-            var table = new CellTable<T>(log, below);
+            var table = new CellTable<T>(log, below, batch, first);
             log.Released();
             return table;
         }

@@ -16,6 +16,9 @@ internal sealed class ValueList<T> : IReadOnlyList<T>, IEquatable<ValueList<T>>
 
     public ReadOnlySpan<T> Span => items;
 
+    /// <summary>Only for whoever made the list, while no one else can see it.</summary>
+    public T[] Unshared => items;
+
     public T this[int index] => items[index];
 
     /// <summary>A copy with one item replaced. A list too short for the index grows, filled with defaults.</summary>

@@ -141,7 +141,7 @@ internal sealed class RunCommand : ToolCommand
     /// Rounds between looks at the progress bar and the signals, when no file wants every round. Each look costs a copy of the model.
     /// </summary>
     private static long Stride(Problem problem) =>
-        (long)Math.Clamp(1e9 / problem.Dimension / problem.Dimension / problem.MaxActions, 128, 1024);
+        (long)Math.Clamp((problem.IsNamed ? 1e5 : 1e9 / problem.Dimension / problem.Dimension) / problem.MaxActions, 128, 1024);
 
     private static byte[] SnapshotOf(PolicyState state, Instance instance)
     {

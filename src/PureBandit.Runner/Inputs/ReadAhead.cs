@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace PureBandit.Runner.Inputs;
 
 internal static class ReadAhead
@@ -8,33 +10,54 @@ internal static class ReadAhead
     /// <summary>The same items. While one batch is used, another core reads the next. An exception loses the batch that it is in.</summary>
     public static IEnumerable<T> Of<T>(IEnumerable<(T Item, int Bytes)> items)
     {
-        using var source = items.GetEnumerator();
-        var next = Task.Run(Batch);
+        using var ready = new BlockingCollection<List<T>>(1);
+        using var unwanted = new CancellationTokenSource();
+
+        // It has a thread of its own, since the pool's threads spin while they wait.
+        var reading = Task.Factory.StartNew(Read, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         try
         {
-            while (next.GetAwaiter().GetResult() is [_, ..] batch)
+            foreach (var batch in ready.GetConsumingEnumerable())
             {
-                next = Task.Run(Batch);
                 foreach (var item in batch)
                 {
                     yield return item;
                 }
             }
+
+            reading.GetAwaiter().GetResult();
         }
         finally
         {
-            ((Task)next).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+            unwanted.Cancel();
+            reading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         }
 
-        List<T> Batch()
+        void Read()
         {
-            var batch = new List<T>();
-            for (var bytes = 0L; bytes < BatchBytes && source.MoveNext(); bytes += source.Current.Bytes)
+            try
             {
-                batch.Add(source.Current.Item);
+                using var source = items.GetEnumerator();
+                while (Batch(source) is [_, ..] batch)
+                {
+                    ready.Add(batch, unwanted.Token);
+                }
             }
-
-            return batch;
+            finally
+            {
+                ready.CompleteAdding();
+            }
         }
+    }
+
+    private static List<T> Batch<T>(IEnumerator<(T Item, int Bytes)> source)
+    {
+        var batch = new List<T>();
+        for (var bytes = 0L; bytes < BatchBytes && source.MoveNext(); bytes += source.Current.Bytes)
+        {
+            batch.Add(source.Current.Item);
+        }
+
+        return batch;
     }
 }

@@ -12,6 +12,9 @@ internal sealed class Draft
 
     private Draft() { }
 
+    /// <summary>The <see cref="FieldGrid{T}"/> that the batch made last, and a bit for each of its rows that the batch made too.</summary>
+    public (object? Rows, ulong Made) Grid { get; set; }
+
     /// <summary>None for a single row, or for a learner that may keep a model after it has learned from it.</summary>
     public static Draft? For(Learner learner, long rows) => rows > 1 && learner.KeepsOnlyLatestModel ? new() : null;
 

@@ -31,6 +31,12 @@ internal readonly record struct FieldGrid<T>(ValueList<ValueList<T>?> Rows)
         return rows;
     }
 
+    /// <summary>Begins the next grid, with at least so many rows, and at most 64.</summary>
+    public Editor Edit(int rows, Draft? draft = null) =>
+        draft is not null && draft.Grid.Rows == Rows
+            ? new(rows <= Rows.Count ? Rows : new(CopyRows(rows)), draft.Grid.Made, draft)
+            : new(new(CopyRows(rows)), 0, draft);
+
     /// <summary>Takes the array as its own.</summary>
     public FieldGrid<T> With(int field, T[] row) => new(Rows.With(field, new(row)));
 
@@ -53,4 +59,28 @@ internal readonly record struct FieldGrid<T>(ValueList<ValueList<T>?> Rows)
                 codec.PassList(row ?? ValueList<T>.Empty, default!, pass) is { Count: > 0 } passed ? passed : null
             )
         );
+
+    /// <summary>A grid being written. It copies a row when it first opens it, unless the same batch has made that row.</summary>
+    public ref struct Editor(ValueList<ValueList<T>?> rows, ulong made, Draft? draft)
+    {
+        private ulong made = made;
+
+        /// <summary>The row, of at least this length, to be changed.</summary>
+        public Span<T> Open(int field, int length, T blank)
+        {
+            if ((made & (1UL << field)) == 0 || rows[field]!.Count < length)
+            {
+                rows.Unshared[field] = new(new FieldGrid<T>(rows).CopyRow(field, length, blank));
+                made |= 1UL << field;
+            }
+
+            return rows[field]!.Unshared;
+        }
+
+        public readonly FieldGrid<T> Finish()
+        {
+            draft?.Grid = (rows, made);
+            return new(rows);
+        }
+    }
 }

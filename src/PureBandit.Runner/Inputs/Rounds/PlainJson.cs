@@ -48,28 +48,17 @@ internal ref struct PlainJson(ReadOnlySpan<byte> text)
         return isNext;
     }
 
-    /// <summary>The bytes between two quotes, and a hash of them.</summary>
+    /// <summary>The bytes between this quote and the next. They are the text only if <see cref="IsPlain"/> says so.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TakeText(out ReadOnlySpan<byte> bytes, out uint hash)
+    public bool TakeQuoted(out ReadOnlySpan<byte> bytes)
     {
-        bytes = default;
-        hash = 0;
-        if (!Take('"'))
-        {
-            return false;
-        }
-
-        var rest = Rest;
-        var (length, sum) = (0, 0u);
-        for (; length < rest.Length && rest[length] is >= (byte)' ' and not (byte)'"' and not (byte)'\\'; length++)
-        {
-            sum = (33 * sum) + rest[length];
-        }
-
-        bytes = rest[..length];
-        (hash, Position) = (sum, Position + length + 1);
-        return At(Position - 1) == '"';
+        var length = Take('"') ? Rest.IndexOf((byte)'"') : -1;
+        bytes = length < 0 ? default : Rest[..length];
+        Position += length + 1;
+        return length >= 0;
     }
+
+    public static bool IsPlain(ReadOnlySpan<byte> quoted) => !quoted.ContainsAnyInRange((byte)0, (byte)31) && !quoted.Contains((byte)'\\');
 
     /// <summary>A number within the limit on magnitudes.</summary>
     public bool TakeNumber(out double number)

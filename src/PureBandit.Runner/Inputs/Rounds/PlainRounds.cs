@@ -1,5 +1,5 @@
 using System.IO.Hashing;
-using System.Text;
+using System.Runtime.CompilerServices;
 using PureBandit.Features;
 
 namespace PureBandit.Runner.Inputs.Rounds;
@@ -13,20 +13,22 @@ internal readonly record struct NamedLine(Context Context, NamedAction[] Actions
 /// </summary>
 internal sealed class PlainRounds
 {
-    private const int TextBits = 13,
-        ActionBits = 12,
+    private const int ActionBits = 12,
         LongestName = 256,
         MostFeatures = 4096,
         LongestRemembered = 4096;
 
-    private readonly (byte[]? Bytes, string Text)[] texts = new (byte[]?, string)[1 << TextBits];
+    private readonly KnownTexts texts = new();
     private readonly (byte[]? Bytes, NamedAction Action)[] known = new (byte[]?, NamedAction)[1 << ActionBits];
-    private readonly List<Feature> features = [];
     private readonly List<NamedAction> actions = [];
     private readonly HashSet<string> ids = [];
     private byte[] lastList = [];
     private NamedAction[] lastActions = [];
-    private int lastLength;
+    private Feature[] features = [];
+    private int lastLength,
+        count,
+        usualInContext,
+        usualInAction;
 
     /// <summary>Null for a line that is unusual, or wrong.</summary>
     public NamedLine? Read(ReadOnlySpan<byte> line)
@@ -37,7 +39,7 @@ internal sealed class PlainRounds
         for (var isMore = isPlain; isMore; isMore = isPlain && json.Take(','))
         {
             isPlain =
-                json.Take("\"context\":"u8) ? (context = Features(ref json)) is not null
+                json.Take("\"context\":"u8) ? (context = Features(ref json, ref usualInContext)) is not null
                 : json.Take("\"actions\":"u8) ? (offered = Actions(ref json)) is not null
                 : json.Take("\"rewards\":"u8) ? json.Take('[') && json.TakeNumbers(out rewards)
                 : json.Take("\"means\":"u8) && json.Take('[') && json.TakeNumbers(out means);
@@ -81,7 +83,7 @@ internal sealed class PlainRounds
     {
         if (json.Peek() == '"')
         {
-            return Text(ref json) is { } name ? new(name) : null;
+            return texts.Take(ref json) is { } name ? new(name) : null;
         }
 
         // This is only a guess at where it ends, but what is remembered was a whole action.
@@ -96,8 +98,8 @@ internal sealed class PlainRounds
         if (
             !json.Take('{')
             || !json.Take("\"id\":"u8)
-            || Text(ref json) is not { } id
-            || (json.Take(',') && (!json.Take("\"features\":"u8) || (own = Features(ref json)) is null))
+            || texts.Take(ref json) is not { } id
+            || (json.Take(',') && (!json.Take("\"features\":"u8) || (own = Features(ref json, ref usualInAction)) is null))
             || !json.Take('}')
         )
         {
@@ -109,17 +111,19 @@ internal sealed class PlainRounds
         return action;
     }
 
-    private Context? Features(ref PlainJson json)
+    /// <summary><paramref name="usual"/> is how many features the last such object had, which spares most a copy.</summary>
+    private Context? Features(ref PlainJson json, ref int usual)
     {
         var (isPlain, values) = (json.Take('{'), 0);
-        features.Clear();
+        (features, count) = (new Feature[usual], 0);
         for (var isMore = isPlain && json.Peek() != '}'; isMore; isMore = isPlain && json.Take(','))
         {
-            isPlain = Text(ref json) is { Length: <= LongestName } name && !name.StartsWith('_') && json.Take(':') && Value(ref json, name);
-            values += isPlain ? features[^1].Elements?.Count ?? 0 : 0;
+            isPlain = texts.Take(ref json) is { Length: <= LongestName } name and not ['_', ..] && json.Take(':') && Value(ref json, name);
+            values += isPlain ? features[count - 1].Elements?.Count ?? 0 : 0;
         }
 
-        return isPlain && features.Count + values <= MostFeatures && json.Take('}') ? new(features.ToArray()) : null;
+        Array.Resize(ref features, usual = count);
+        return isPlain && count + values <= MostFeatures && json.Take('}') ? new(features, isValid: true) : null;
     }
 
     private bool Value(ref PlainJson json, string name)
@@ -128,12 +132,12 @@ internal sealed class PlainRounds
         {
             return json.Peek() is (byte)'"' or (byte)'t' or (byte)'f'
                 ? Category(ref json, name)
-                : json.TakeNumber(out var number) && Add(new(name, number));
+                : json.TakeNumber(out var number) && Add(name, number);
         }
 
         if (json.Peek() != '"')
         {
-            return json.TakeNumbers(out var numbers) && Add(new(name, 0) { Elements = new(numbers) });
+            return json.TakeNumbers(out var numbers) && Add(name, 0, elements: new(numbers));
         }
 
         while (Category(ref json, name))
@@ -148,29 +152,18 @@ internal sealed class PlainRounds
     }
 
     private bool Category(ref PlainJson json, string name) =>
-        (json.Peek() == '"' ? Text(ref json) : json.Take("true"u8) ? "true" : json.Take("false"u8) ? "false" : null) is { } category
-        && Add(new(name, 1, category));
+        (json.Peek() == '"' ? texts.Take(ref json) : json.Take("true"u8) ? "true" : json.Take("false"u8) ? "false" : null) is { } category
+        && Add(name, 1, category);
 
-    private bool Add(in Feature feature)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Add(string name, double value, string? category = null, ValueList<double>? elements = null)
     {
-        features.Add(feature);
-        return features.Count <= MostFeatures;
-    }
-
-    /// <summary>The line is known to be valid UTF-8.</summary>
-    private string? Text(ref PlainJson json)
-    {
-        if (!json.TakeText(out var bytes, out var hash) || bytes.Length > LongestRemembered)
+        if (count == features.Length)
         {
-            return null;
+            Array.Resize(ref features, (2 * count) + 4);
         }
 
-        ref var entry = ref texts[(hash * 0x9E3779B1) >> (32 - TextBits)];
-        if (entry.Bytes is null || !bytes.SequenceEqual(entry.Bytes))
-        {
-            entry = (bytes.ToArray(), Encoding.UTF8.GetString(bytes));
-        }
-
-        return entry.Text;
+        features[count++] = new(name, value, category) { Elements = elements };
+        return count <= MostFeatures;
     }
 }

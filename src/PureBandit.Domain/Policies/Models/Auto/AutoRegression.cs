@@ -110,9 +110,9 @@ internal sealed record AutoRegression(
             : outcome.IsAssumed ? Assumed.With(round, Rows + 1, lesson, Contest)
             : (Assumed, Contest.After(lesson, Rows + 1));
         var evidence = Evidence.After(predictor, context.Terms, action, lesson, outcome.Weight, Rows);
-        var memories = fit.Taught(lesson, left).Faded(Memories.Growth(HalfLives, lesson.IsRevision ? 0 : outcome.Weight));
-        var (contexts, freedContexts) = lesson.IsRevision ? (Contexts, 0) : Contexts.Count(context);
-        var (actions, freedActions) = lesson.IsRevision ? (Actions, 0) : Actions.Count(read, isFavoured);
+        var memories = fit.Taught(lesson, left, outcome.Draft).Faded(Memories.Growth(HalfLives, lesson.IsRevision ? 0 : outcome.Weight));
+        var (contexts, freedContexts) = lesson.IsRevision ? (Contexts, 0) : Contexts.Count(context, outcome.Draft);
+        var (actions, freedActions) = lesson.IsRevision ? (Actions, 0) : Actions.Count(read, isFavoured, outcome.Draft);
         return new AutoRegression(
             Ridge,
             contexts,

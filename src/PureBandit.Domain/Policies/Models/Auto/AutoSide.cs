@@ -105,7 +105,7 @@ internal sealed record AutoSide(CellTable<Sighting> Names, Fields Fields, long R
     /// The side after one more row, and a bit for each field that it gave back. <paramref name="isFavoured"/> is null unless the terms are
     /// of an action that the policy chose.
     /// </summary>
-    public (AutoSide Side, ulong Freed) Count(ReadOnlySpan<Term> terms, bool? isFavoured)
+    public (AutoSide Side, ulong Freed) Count(ReadOnlySpan<Term> terms, bool? isFavoured, Draft? draft)
     {
         var (fields, cut, used, row) = (Fields, Cut, 0UL, Rows + 1);
         var isQuiet = true;
@@ -117,7 +117,7 @@ internal sealed record AutoSide(CellTable<Sighting> Names, Fields Fields, long R
         var names = Names;
         if (!isQuiet)
         {
-            var editor = names.Edit(3 * terms.Length);
+            var editor = names.Edit(3 * terms.Length, draft);
             foreach (ref readonly var term in terms)
             {
                 var isDense = term.IsNumeric && Measure(editor, term, isFavoured, ref cut);

@@ -42,9 +42,9 @@ internal sealed record ContextEncoder(AutoSide Side, Landmarks Landmarks)
         return encoded;
     }
 
-    public (ContextEncoder Encoder, ulong Freed) Count(EncodedContext context)
+    public (ContextEncoder Encoder, ulong Freed) Count(EncodedContext context, Draft? draft)
     {
-        var (side, freed) = Side.Count(context.Read.Span, isFavoured: null);
+        var (side, freed) = Side.Count(context.Read.Span, isFavoured: null, draft);
         return (new(side, Landmarks.After(context.Position, context.Closest, side.Rows)), freed);
     }
 

@@ -78,8 +78,8 @@ internal sealed record FieldEvidence(
     )
     {
         var fields = Math.Max(AutoTerm.FieldsOf(context), AutoTerm.FieldsOf(Context.Span));
-        var (rows, done) = (Gains.CopyRows(AutoTerm.FieldsOf(action)), 0UL);
-        var change = lesson.Change[predictor.Memory];
+        var gains = Gains.Edit(AutoTerm.FieldsOf(action));
+        var (change, done) = (lesson.Change[predictor.Memory], 0UL);
         Span<double> parts = stackalloc double[4 * fields];
         foreach (ref readonly var own in action)
         {
@@ -97,7 +97,7 @@ internal sealed record FieldEvidence(
                 predictor.AddParts(own.Field, Action.Span, Context.Span, parts[(3 * fields)..]);
             }
 
-            var row = Gains.CopyRow(own.Field, fields, default);
+            var row = gains.Open(own.Field, fields, default);
             for (var shared = 0; shared < fields; shared++)
             {
                 // How far each swap would move the error. A constant cannot be swapped, so its pairs have one swap.
@@ -110,10 +110,10 @@ internal sealed record FieldEvidence(
                 row[shared] = (row[shared].Sum + gain, row[shared].Squares + (gain * gain));
             }
 
-            (rows[own.Field], done) = (new(row), done | (1UL << own.Field));
+            done |= 1UL << own.Field;
         }
 
-        return this with { Gains = new(new(rows)), Rows = Rows + (lesson.IsRevision ? 0 : weight) };
+        return this with { Gains = gains.Finish(), Rows = Rows + (lesson.IsRevision ? 0 : weight) };
     }
 
     /// <summary>

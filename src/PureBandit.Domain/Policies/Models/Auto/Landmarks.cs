@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace PureBandit.Policies;
 
@@ -16,7 +16,7 @@ internal sealed record Landmarks(FieldGrid<float> Columns, ValueList<long> Rows,
 
     private const int Most = 512,
         Nearest = 6,
-        Padding = 16,
+        Padding = Shortlist.Stride,
         FirstRow = 16,
         Crowded = 48;
 
@@ -39,17 +39,15 @@ internal sealed record Landmarks(FieldGrid<float> Columns, ValueList<long> Rows,
         }
 
         Span<float> squares = stackalloc float[Padded(Rows.Count)];
-        Span<Closeness> near = stackalloc Closeness[Nearest + 1];
-        near.Fill(new(float.PositiveInfinity, -1));
         Measure(position, squares);
-        var terms = 0;
+        var (near, terms) = (Shortlist.Empty, 0);
         for (int level = 0, from = 0, end = Most / 4; from < Rows.Count; level++, from = end, end *= 4)
         {
-            Select(squares[..Math.Min(end, squares.Length)], from, near);
-            terms += Weigh(near[..Math.Min(near.Length, Rows.Count)], level, made[terms..]);
+            near = near.With(squares[..Math.Min(end, squares.Length)], from);
+            terms += Weigh(near, level, made[terms..]);
         }
 
-        return (terms, new(near[0].Index, near[0].Square > SamePlace));
+        return (terms, new(near.Indices[0], near.Squares[0] > SamePlace));
     }
 
     public Landmarks After(ReadOnlySpan<Coordinate> position, Closest closest, long row)
@@ -99,68 +97,43 @@ internal sealed record Landmarks(FieldGrid<float> Columns, ValueList<long> Rows,
 
     private static int Padded(int count) => (count + Padding - 1) / Padding * Padding;
 
-    /// <summary>Inserts into the list, which is in rising order. Of two that are as near, the earlier stays ahead.</summary>
-    private static void Select(ReadOnlySpan<float> squares, int from, Span<Closeness> near)
-    {
-        for (var first = from; first < squares.Length; first += Vector<float>.Count)
-        {
-            if (!Vector.LessThanAny(new Vector<float>(squares[first..]), new(near[^1].Square)))
-            {
-                continue;
-            }
-
-            for (var i = first; i < first + Vector<float>.Count; i++)
-            {
-                if (squares[i] < near[^1].Square)
-                {
-                    var place = near.Length - 1;
-                    for (; place > 0 && near[place - 1].Square > squares[i]; place--)
-                    {
-                        near[place] = near[place - 1];
-                    }
-
-                    near[place] = new(squares[i], i);
-                }
-            }
-        }
-    }
-
     private void Measure(ReadOnlySpan<Coordinate> position, Span<float> squares)
     {
         squares[..Rows.Count].Clear();
         squares[Rows.Count..].Fill(float.PositiveInfinity);
-        var sums = MemoryMarshal.Cast<float, Vector<float>>(squares);
+        var sums = MemoryMarshal.Cast<float, Vector512<float>>(squares);
         foreach (var (axis, value, mostSquare) in position)
         {
-            var column = MemoryMarshal.Cast<float, Vector<float>>(Columns.Row(axis));
-            var (own, most, i) = (new Vector<float>(value), new Vector<float>(mostSquare), 0);
+            var column = MemoryMarshal.Cast<float, Vector512<float>>(Columns.Row(axis));
+            var (own, most, i) = (Vector512.Create(value), Vector512.Create(mostSquare), 0);
             for (; i < column.Length && i < sums.Length; i++)
             {
                 var gap = column[i] - own;
-                sums[i] += Vector.MinNative(gap * gap, most);
+                sums[i] += Vector512.MinNative(gap * gap, most);
             }
 
             for (; i < sums.Length; i++)
             {
-                sums[i] += Vector.MinNative(own * own, most);
+                sums[i] += Vector512.MinNative(own * own, most);
             }
         }
     }
 
-    private int Weigh(ReadOnlySpan<Closeness> near, int level, Span<AutoTerm> made)
+    private int Weigh(in Shortlist near, int level, Span<AutoTerm> made)
     {
-        Span<double> leads = stackalloc double[near.Length];
-        var (edge, squares, count) = (Math.Sqrt(near[^1].Square), 0.0, 0);
-        for (; near[count].Square < near[^1].Square; count++)
+        Span<double> leads = stackalloc double[Nearest];
+        var leftOut = near.Squares[Math.Min(Nearest, Rows.Count - 1)];
+        var (edge, squares, count) = (Math.Sqrt(leftOut), 0.0, 0);
+        for (; near.Squares[count] < leftOut; count++)
         {
-            leads[count] = edge - Math.Sqrt(near[count].Square);
+            leads[count] = edge - Math.Sqrt(near.Squares[count]);
             squares += leads[count] * leads[count];
         }
 
         var size = Size / Math.Sqrt(squares);
         for (var i = 0; i < count; i++)
         {
-            var key = AutoTerm.Derive((ulong)Rows[near[i].Index], (level + 1L) << 56);
+            var key = AutoTerm.Derive((ulong)Rows[near.Indices[i]], (level + 1L) << 56);
             made[i] = new(key, leads[i] * size, (byte)(Fields.Neighbours + level), true);
         }
 
@@ -187,6 +160,4 @@ internal sealed record Landmarks(FieldGrid<float> Columns, ValueList<long> Rows,
 
     /// <summary>The nearest landmark, or −1, and whether the context is far enough from it to be one itself.</summary>
     internal readonly record struct Closest(int Index, bool IsApart);
-
-    private readonly record struct Closeness(float Square, int Index);
 }

@@ -41,14 +41,14 @@ internal readonly ref struct RowFit
     public Lesson LessonOf(double target, double sigma) => new(PerMemory.All(target) - Mean, default, share, 1 / (sigma * sigma), false);
 
     /// <summary><paramref name="left"/> is how much of the row each memory still holds.</summary>
-    public Memories Taught(in Lesson lesson, Vector256<double> left)
+    public Memories Taught(in Lesson lesson, Vector256<double> left, Draft? draft)
     {
         if (lesson.IsRevision)
         {
             TakeRowOut(lesson, left);
         }
 
-        return new(Weights(lesson, left), Priors(lesson), memories.Scale);
+        return new(Weights(lesson, left, draft), Priors(lesson, draft), memories.Scale);
     }
 
     public void Dispose() => room.Dispose();
@@ -126,11 +126,11 @@ internal readonly ref struct RowFit
         }
     }
 
-    private CellTable<FadingEvidence> Weights(in Lesson lesson, Vector256<double> left)
+    private CellTable<FadingEvidence> Weights(in Lesson lesson, Vector256<double> left, Draft? draft)
     {
         var (scale, whole) = (memories.Scale * left, Vector256<double>.One / lesson.Share);
         var (change, isRevision) = (lesson.Change, lesson.IsRevision);
-        var editor = memories.Weights.Edit(crosses.Length);
+        var editor = memories.Weights.Edit(crosses.Length, draft);
         foreach (ref readonly var cross in crosses)
         {
             ref var evidence = ref editor.Open(cross.Cell);
@@ -146,7 +146,7 @@ internal readonly ref struct RowFit
     /// <summary>
     /// A pair's slope says whether a wider prior, which moves each mean further from 0, would have fitted this row better.
     /// </summary>
-    private FieldGrid<PairPrior> Priors(in Lesson lesson)
+    private FieldGrid<PairPrior> Priors(in Lesson lesson, Draft? draft)
     {
         using var slopes = new Scratch<Vector256<double>>([], actionFields * contextFields);
         Span<ulong> met = stackalloc ulong[actionFields];
@@ -158,20 +158,19 @@ internal readonly ref struct RowFit
             met[cross.ActionField] |= 1UL << cross.ContextField;
         }
 
-        var (rows, surprise) = (memories.Priors.CopyRows(actionFields), lesson.Change * lesson.Share * lesson.Precision);
+        var surprise = lesson.Change * lesson.Share * lesson.Precision;
+        var priors = memories.Priors.Edit(actionFields, draft);
         for (var own = 0; own < actionFields; own++)
         {
-            var row = met[own] == 0 ? null : memories.Priors.CopyRow(own, 64 - (int)ulong.LeadingZeroCount(met[own]), PairPrior.Initial);
+            var row = met[own] == 0 ? [] : priors.Open(own, 64 - (int)ulong.LeadingZeroCount(met[own]), PairPrior.Initial);
             for (var left = met[own]; left != 0; left &= left - 1)
             {
                 var shared = (int)ulong.TrailingZeroCount(left);
-                row![shared] = row[shared].Step(slopes.Span[(own * contextFields) + shared] * surprise);
+                row[shared] = row[shared].Step(slopes.Span[(own * contextFields) + shared] * surprise);
             }
-
-            rows[own] = row is null ? rows[own] : new(row);
         }
 
-        return new(new(rows));
+        return priors.Finish();
     }
 
     /// <summary>

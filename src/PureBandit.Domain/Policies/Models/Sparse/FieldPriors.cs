@@ -54,9 +54,9 @@ internal readonly record struct FieldPriors(FieldGrid<FieldPrior> Grid)
     public ReadOnlySpan<FieldPrior> Row(int actionField) => Grid.Row(actionField);
 
     /// <summary>Steps one row by a slope for each context field.</summary>
-    public FieldPriors Step(int actionField, ReadOnlySpan<double> slopes)
+    public static void Step(ref FieldGrid<FieldPrior>.Editor priors, int actionField, scoped ReadOnlySpan<double> slopes)
     {
-        var row = Grid.CopyRow(actionField, slopes.Length, FieldPrior.Initial);
+        var row = priors.Open(actionField, slopes.Length, FieldPrior.Initial);
         Span<int> fields = stackalloc int[SideScales.MostFields];
         Span<double> factors = stackalloc double[SideScales.MostFields + Vector256<double>.Count];
         var count = 0;
@@ -79,8 +79,6 @@ internal readonly record struct FieldPriors(FieldGrid<FieldPrior> Grid)
         {
             row[fields[i]] = row[fields[i]].Step(slopes[fields[i]], factors[i]);
         }
-
-        return new(Grid.With(actionField, row));
     }
 
     public FieldPriors With(int actionField, int contextField, FieldPrior prior)

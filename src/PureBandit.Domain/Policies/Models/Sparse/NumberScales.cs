@@ -37,7 +37,7 @@ internal readonly record struct NumberScales(CellTable<Moments> Table)
 
     public void Prefetch(ReadOnlySpan<Term> terms) => Table.PrefetchNumbers(terms, Bits);
 
-    public NumberScales Count(ReadOnlySpan<Term> terms, double weight, double settledAfter)
+    public NumberScales Count(ReadOnlySpan<Term> terms, double weight, double settledAfter, Draft? draft)
     {
         var numbers = 0;
         foreach (ref readonly var term in terms)
@@ -50,7 +50,8 @@ internal readonly record struct NumberScales(CellTable<Moments> Table)
             return this;
         }
 
-        var editor = Table.Edit(numbers);
+        // Scales that settle are read from this table while the next is written, so it must stay as it is.
+        var editor = Table.Edit(numbers, double.IsFinite(settledAfter) ? null : draft);
         foreach (ref readonly var term in terms)
         {
             if (term.IsNumeric)

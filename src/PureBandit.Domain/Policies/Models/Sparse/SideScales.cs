@@ -3,7 +3,20 @@ using System.Runtime.CompilerServices;
 namespace PureBandit.Policies;
 
 /// <summary>A term as the model sees it: its key, its scaled value, and the field whose priors it uses.</summary>
-internal readonly record struct ScaledTerm(ulong Key, double Value, int Field);
+internal readonly record struct ScaledTerm(ulong Key, double Value, int Field)
+{
+    /// <summary>One more than the highest field.</summary>
+    public static int FieldsOf(ReadOnlySpan<ScaledTerm> terms)
+    {
+        var highest = 0;
+        foreach (ref readonly var term in terms)
+        {
+            highest = Math.Max(highest, term.Field);
+        }
+
+        return highest + 1;
+    }
+}
 
 /// <summary>
 /// What the sparse model knows of one side, the contexts or the actions: the scale of each number, and the fields.
@@ -25,6 +38,9 @@ internal sealed record SideScales(NumberScales Numbers, ValueList<string> Names,
         FirstNamed = DenseNumbers + 1 + Rarities;
 
     private const double DenseShare = 0.9;
+
+    /// <summary>A context is often scored and then learned by one model. Two threads that fill this at once only do the work twice.</summary>
+    private Derived<ScaledContext?> last;
 
     public static SideScales Empty => new(NumberScales.Empty, ValueList<string>.Empty, ValueList<uint>.Empty, 0);
 
@@ -68,6 +84,20 @@ internal sealed record SideScales(NumberScales Numbers, ValueList<string> Names,
         }
     }
 
+    /// <summary><see cref="Scale"/> for a context.</summary>
+    public ReadOnlySpan<ScaledTerm> Scaled(ValueList<Term> context, bool isCounted = false)
+    {
+        if (!isCounted && last.Value is { } known && ReferenceEquals(known.Given, context) && ReferenceEquals(known.By, this))
+        {
+            return known.Terms;
+        }
+
+        var scaled = new ScaledTerm[context.Count + 1];
+        Scale(TermActions.ContextConstant, context.Span, isCounted, scaled);
+        last = isCounted ? last : new(new(this, context, scaled));
+        return scaled;
+    }
+
     /// <summary>Gives the terms' names a field each, while there is room.</summary>
     public SideScales Enrol(ReadOnlySpan<Term> terms)
     {
@@ -80,8 +110,8 @@ internal sealed record SideScales(NumberScales Numbers, ValueList<string> Names,
         return side;
     }
 
-    public SideScales Count(ReadOnlySpan<Term> terms, double weight, double settledAfter = double.PositiveInfinity) =>
-        new(Numbers.Count(terms, weight, settledAfter), Names, Keys, Rows + weight);
+    public SideScales Count(ReadOnlySpan<Term> terms, double weight, Draft? draft, double settledAfter = double.PositiveInfinity) =>
+        new(Numbers.Count(terms, weight, settledAfter, draft), Names, Keys, Rows + weight);
 
     public SideScales Forget(double keep) => this with { Numbers = Numbers.Forget(keep), Rows = Rows * keep };
 
@@ -137,4 +167,6 @@ internal sealed record SideScales(NumberScales Numbers, ValueList<string> Names,
             isDense ? DenseNumbers : DenseNumbers + 1 + Math.Min(Rarities - 1, Math.ILogB(rows / count) / 2)
         );
     }
+
+    private sealed record ScaledContext(SideScales By, ValueList<Term> Given, ScaledTerm[] Terms);
 }

@@ -20,13 +20,12 @@ internal sealed partial record SparseRegression
         var row = outcome.Terms ?? throw Unwind.Because(ErrorCode.WrongDimension, $"The model is sparse, and the outcome is a vector.");
         var (contexts, actions) = (Contexts.Enrol(row.Context.Span), Actions.Enrol(row.Action.Span));
         var (isRevision, weight) = (outcome.Replaces is not null, outcome.Weight);
-        using var context = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], row.Context.Count + 1);
         using var action = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], row.Action.Count + 1);
-        using var crosses = new Scratch<Cross>(stackalloc Cross[CrossesOnStack], context.Span.Length * action.Span.Length);
+        using var crosses = new Scratch<Cross>(stackalloc Cross[CrossesOnStack], (row.Context.Count + 1) * action.Span.Length);
         Prefetch(row);
-        contexts.Scale(ContextConstant, row.Context.Span, isRevision, context.Span);
+        var context = contexts.Scaled(row.Context, isRevision);
         actions.Scale(ActionConstant, row.Action.Span, isRevision, action.Span);
-        var (fitted, doubt) = Gather(context.Span, action.Span, crosses.Span);
+        var (fitted, doubt) = Gather(context, action.Span, crosses.Span);
 
         var rows = Contexts.Rows + (isRevision ? 0 : weight);
         var meanReward = MeanReward + ((outcome.Reward - (outcome.Replaces ?? MeanReward)) * Math.Min(1, weight / rows));
@@ -36,10 +35,10 @@ internal sealed partial record SparseRegression
         Unwind.Unless(double.IsFinite(squares), ErrorCode.Overflow, $"These rewards would overflow the model. Rescale them.");
         return new SparseRegression(
             Ridge,
-            Taught(crosses.Span, lesson),
-            Stepped(context.Span, action.Span, crosses.Span, lesson, range.Sigma(new(squares, 0, 0, rows))),
-            isRevision ? contexts : contexts.Count(row.Context.Span, weight),
-            isRevision ? actions : actions.Count(row.Action.Span, weight, ActionScalesSettle),
+            Taught(crosses.Span, lesson, outcome.Draft),
+            Stepped(context, action.Span, crosses.Span, lesson, range.Sigma(new(squares, 0, 0, rows)), outcome.Draft),
+            isRevision ? contexts : contexts.Count(row.Context.Span, weight, outcome.Draft),
+            isRevision ? actions : actions.Count(row.Action.Span, weight, outcome.Draft, ActionScalesSettle),
             meanReward,
             squares,
             range
@@ -48,6 +47,11 @@ internal sealed partial record SparseRegression
 
     private void Prefetch(TermRow row)
     {
+        if (Weights.FitsCache)
+        {
+            return;
+        }
+
         Contexts.Numbers.Prefetch(row.Context.Span);
         Prefetch(ActionConstant, row.Context.Span);
         foreach (ref readonly var term in row.Action.Span)
@@ -76,9 +80,9 @@ internal sealed partial record SparseRegression
         return (fitted, doubt);
     }
 
-    private CellTable<Evidence> Taught(ReadOnlySpan<Cross> crosses, in Lesson lesson)
+    private CellTable<Evidence> Taught(ReadOnlySpan<Cross> crosses, in Lesson lesson, Draft? draft)
     {
-        var editor = Weights.Edit(crosses.Length);
+        var editor = Weights.Edit(crosses.Length, draft);
         foreach (ref readonly var cross in crosses)
         {
             if (cross.X != 0)
@@ -102,18 +106,19 @@ internal sealed partial record SparseRegression
         ReadOnlySpan<ScaledTerm> action,
         ReadOnlySpan<Cross> crosses,
         in Lesson lesson,
-        double sigma
+        double sigma,
+        Draft? draft
     )
     {
-        var (priors, done, fields) = (Priors, 0UL, 0);
-        foreach (ref readonly var shared in context)
+        var surprise = lesson.Change / (lesson.Noise + lesson.Doubt) / sigma / sigma;
+        if (!double.IsFinite(surprise))
         {
-            fields = Math.Max(fields, shared.Field + 1);
+            return Priors;
         }
 
-        Span<double> slopes = stackalloc double[fields];
-        var surprise = lesson.Change / (lesson.Noise + lesson.Doubt) / sigma / sigma;
-        for (var first = 0; first < action.Length && double.IsFinite(surprise); first++)
+        var priors = Priors.Grid.Edit(ScaledTerm.FieldsOf(action), draft);
+        Span<double> slopes = stackalloc double[ScaledTerm.FieldsOf(context)];
+        for (var (first, done) = (0, 0UL); first < action.Length; first++)
         {
             var field = action[first].Field;
             if ((done & (1UL << field)) != 0)
@@ -131,10 +136,11 @@ internal sealed partial record SparseRegression
                 }
             }
 
-            (priors, done) = (priors.Step(field, slopes), done | (1UL << field));
+            FieldPriors.Step(ref priors, field, slopes);
+            done |= 1UL << field;
         }
 
-        return priors;
+        return new(priors.Finish());
     }
 
     /// <summary>

@@ -17,34 +17,33 @@ internal sealed partial record SparseRegression
     public override void Score(ActionSet actions, ReadOnlySpan<int> some, Span<double> means, Span<double> omegas)
     {
         var (store, count) = (Of(actions, NamedModel.Sparse), some.IsEmpty ? actions.Count : some.Length);
-        using var contextRoom = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], store.MostContextTerms + 1);
         using var actionRoom = new Scratch<ScaledTerm>(stackalloc ScaledTerm[TermsOnStack], store.MostActionTerms + 1);
         var places = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Min(1 << RememberedBits, 2L * count * store.MostActionTerms));
         Span<TermSum> remembered = stackalloc TermSum[places];
         Span<ulong> fetched = stackalloc ulong[places];
         fetched.Clear();
-        var ahead = 1 + (CrossesAhead / store.MostCrosses);
+        var (ahead, isFar) = (1 + (CrossesAhead / store.MostCrosses), !Weights.FitsCache);
         var (scaledFrom, shared, next) = (default(ValueList<Term>), 0.0, 0);
+        ReadOnlySpan<ScaledTerm> context = [];
         for (var i = 0; i < count; i++)
         {
             var action = some.IsEmpty ? i : some[i];
             var terms = store.ContextTerms(action);
-            var context = contextRoom.Span[..(terms.Count + 1)];
             var isNewContext = !ReferenceEquals(terms, scaledFrom);
-            if (isNewContext)
+            if (isNewContext && isFar)
             {
                 Contexts.Numbers.Prefetch(terms.Span);
                 Prefetch(ActionConstant, terms.Span);
             }
 
-            for (; next < Math.Min(count, i + ahead + 1); next++)
+            for (; isFar && next < Math.Min(count, i + ahead + 1); next++)
             {
                 Prefetch(store, some.IsEmpty ? next : some[next], fetched);
             }
 
             if (isNewContext)
             {
-                Contexts.Scale(ContextConstant, terms.Span, isCounted: false, context);
+                context = Contexts.Scaled(terms);
                 (scaledFrom, shared) = (terms, MeanReward + Crossed(new(ActionConstant, 1, SideScales.Constant), context).Mean);
                 remembered.Clear();
             }

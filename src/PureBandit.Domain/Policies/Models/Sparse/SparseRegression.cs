@@ -45,9 +45,7 @@ internal sealed partial record SparseRegression(
 
     public override List<(ulong? Context, ulong? Action, double Effect)> Effects(TermRow row)
     {
-        ScaledTerm[] context = new ScaledTerm[row.Context.Count + 1],
-            action = new ScaledTerm[row.Action.Count + 1];
-        Contexts.Scale(ContextConstant, row.Context.Span, isCounted: false, context);
+        var (context, action) = (Contexts.Scaled(row.Context).ToArray(), new ScaledTerm[row.Action.Count + 1]);
         Actions.Scale(ActionConstant, row.Action.Span, isCounted: false, action);
         return
         [
