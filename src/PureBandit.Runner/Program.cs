@@ -5,7 +5,8 @@ using PureBandit.Runner.Commands;
 using PureBandit.Runner.Outputs;
 
 // The vector kernels are compiled for this processor on first use. A tiny run on another core does that while the arguments are parsed.
-if (args is ["run", ..] && !args.Contains("--layout") && Environment.ProcessorCount > 1)
+// A file of rounds mostly has named features, which do not use them.
+if (args is ["run", ..] && !args.Contains("--rounds") && Environment.ProcessorCount > 1)
 {
     new Thread(() => Simulation.Finish(new LinUcb(), SphereInstance.Create(8, 16, 2).OrThrow())) { IsBackground = true }.Start();
 }

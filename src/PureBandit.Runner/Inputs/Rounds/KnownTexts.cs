@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 
@@ -38,6 +39,7 @@ internal sealed class KnownTexts
 
         public ulong Hash => (((First + (ulong)Length) * 0x9E3779B97F4A7C15) + Last) * 0xD1B54A32D192ED03;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Ends Of(ReadOnlySpan<byte> text) =>
             text.Length switch
             {

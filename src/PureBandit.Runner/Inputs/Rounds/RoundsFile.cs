@@ -12,14 +12,11 @@ internal sealed record RoundsFile : Instance
 {
     private readonly InputFile file;
     private readonly NamedModel model;
-    private readonly bool readsAhead;
 
-    /// <summary>
-    /// One that only <paramref name="skims"/> the file now is for a single run. It finds a wrong line as that is read, on another core.
-    /// </summary>
+    /// <summary>One that only <paramref name="skims"/> the file now is for a single run. It finds a wrong line as that is played.</summary>
     public RoundsFile(InputFile file, double normBound, Notes notes, NamedModel model, bool skims = false)
     {
-        (this.file, this.model, readsAhead) = (file, model, skims && Environment.ProcessorCount > 1);
+        (this.file, this.model) = (file, model);
         var (count, most, first, withMeans) = Survey(skims);
         KnowsMeans = withMeans > 0;
         if (KnowsMeans && withMeans < count)
@@ -42,19 +39,17 @@ internal sealed record RoundsFile : Instance
 
     public override bool KnowsMeans { get; }
 
-    public override IEnumerable<Round> Rounds() => readsAhead ? ReadAhead.Of(ReadAll()) : ReadAll().Select(read => read.Round);
-
     /// <summary>Throws the refusal of the first line that is wrong, if one is.</summary>
     public void Check() => Survey(skims: false);
 
-    private IEnumerable<(Round Round, int Bytes)> ReadAll()
+    public override IEnumerable<Round> Rounds()
     {
         var reader = new RoundReader(model);
         foreach (var line in file.Lines())
         {
             if (!line.IsBlank)
             {
-                yield return (Read(reader, line).Round, line.Bytes.Length);
+                yield return Read(reader, line).Round;
             }
         }
     }
