@@ -55,64 +55,69 @@ internal sealed record OpenEvents
     public static OpenEvents None { get; } = new();
 
     /// <summary>The number of the oldest open event.</summary>
-    public long First { get; private init; }
+    public long First => Open.First;
 
-    public int Count => ByNumber.Count;
+    public int Count => Open.Count;
 
     public OpenEvent? Oldest { get; private init; }
 
-    public ImmutableQueue<string> ClosedIds { get; private init; } = [];
+    public IEnumerable<string> ClosedIds => Ids.Below(First);
 
-    public int ClosedCount { get; private init; }
+    public int ClosedCount => (int)(First - Ids.First);
 
     public long Bytes { get; private init; }
 
-    private IdMap<OpenEvent> ByNumber { get; init; }
+    private NumberedQueue<OpenEvent> Open { get; init; }
 
-    private RecentNumbers<string> Ids { get; init; }
+    /// <summary>Those of the events that are remembered, and then those of the open ones.</summary>
+    private NumberedQueue<string> Ids { get; init; }
 
-    private RecentNumbers<string> Aliases { get; init; }
+    private RecentNumbers ById { get; init; }
 
-    private RecentNumbers<ulong> Sticky { get; init; }
+    private RecentNumbers ByAlias { get; init; }
+
+    private RecentNumbers ByVisitor { get; init; }
 
     /// <summary>The events whose numbers are below this have had their rows erased, whatever they still hold in memory.</summary>
     private long ErasedBelow { get; init; }
 
     /// <summary>Null for an event that has closed.</summary>
-    public OpenEvent? this[long number] => ByNumber.Find(number) is { } open ? Visible(number, open) : null;
+    public OpenEvent? this[long number] => (number == First ? Oldest : Open[number]) is { } open ? Visible(number, open) : null;
 
     public static OpenEvents Restore(long first, List<string> closedIds, List<OpenEvent> open)
     {
-        var floor = first - closedIds.Count;
-        var ids = closedIds.Index().Aggregate(default(RecentNumbers<string>), (all, id) => all.With(id.Item, floor + id.Index, floor));
-        var closed = new OpenEvents { First = first, ClosedIds = [.. closedIds], ClosedCount = closedIds.Count, Ids = ids };
+        var none = new OpenEvents { Open = NumberedQueue<OpenEvent>.From(first), Ids = NumberedQueue<string>.From(first - closedIds.Count) };
+        var closed = closedIds.Aggregate(none, (events, id) => events with { Ids = events.Ids.Add(id), ById = events.Indexing(id) });
         return open.Aggregate(closed, (events, one) =>
-            one.Aliases.Aggregate(events.Add(one), (more, alias) => more.Leading(alias, events.First + events.Count))
+            one.Aliases.Aggregate(events.Add(one), (more, alias) => more.Leading(alias, events.Open.End))
         );
     }
 
     /// <summary>The number of an event that is open or remembered.</summary>
-    public long? NumberOf(string id) => Aliases.Find(id, First) ?? Ids.Find(id, First - ClosedCount);
+    public long? NumberOf(string id) =>
+        ByAlias.Find(id, First, this, static (events, number, alias) => events.Open[number]!.Aliases.Contains(alias)) ?? NumberOfOwn(id);
 
     /// <summary>The number of the visitor's latest sticky event, while it is open.</summary>
-    public long? NumberOfVisitor(ulong visitor) => Sticky.Find(visitor, First);
+    public long? NumberOfVisitor(ulong visitor) =>
+        ByVisitor.Find(visitor, First, this, static (events, number, key) => events.Open[number]!.Visitor == key);
 
     public OpenEvents Add(OpenEvent open) =>
         this with
         {
-            ByNumber = ByNumber.With(First + Count, open),
+            Open = Open.Add(open),
             Oldest = Oldest ?? open,
-            Ids = Ids.With(open.Id, First + Count, First - ClosedCount),
-            Sticky = open.IsSticky ? Sticky.With(open.Visitor, First + Count, First) : Sticky,
+            Ids = Ids.Add(open.Id),
+            ById = Indexing(open.Id),
+            ByVisitor = open.IsSticky ? ByVisitor.With(open.Visitor, Open.End, First, NumberOfVisitor(open.Visitor)) : ByVisitor,
             Bytes = Bytes + open.Bytes,
         };
 
     public OpenEvents Replace(long number, OpenEvent after) =>
         this with
         {
-            ByNumber = ByNumber.With(number, after),
+            Open = Open.Replace(number, after),
             Oldest = number == First ? after : Oldest,
-            Bytes = Bytes - ByNumber.Find(number)!.Bytes + after.Bytes,
+            Bytes = Bytes - Open[number]!.Bytes + after.Bytes,
         };
 
     /// <summary>Lets another id reach an open event, until that closes.</summary>
@@ -122,25 +127,23 @@ internal sealed record OpenEvents
     public OpenEvents CloseOldest() =>
         this with
         {
-            First = First + 1,
-            ByNumber = ByNumber.Without(First),
-            Oldest = ByNumber.Find(First + 1),
-            ClosedIds = (ClosedCount < RememberedIds ? ClosedIds : ClosedIds.Dequeue()).Enqueue(Oldest!.Id),
-            ClosedCount = Math.Min(RememberedIds, ClosedCount + 1),
-            Bytes = Bytes - Oldest.Bytes - (Oldest.Aliases.IsEmpty ? 0 : Oldest.Aliases.Sum(OpenEvent.BytesOfId)),
+            Open = Open.WithoutOldest(),
+            Oldest = Open[First + 1],
+            Ids = ClosedCount < RememberedIds ? Ids : Ids.WithoutOldest(),
+            Bytes = Bytes - Oldest!.Bytes - (Oldest.Aliases.IsEmpty ? 0 : Oldest.Aliases.Sum(OpenEvent.BytesOfId)),
         };
 
     /// <summary>The change must keep each event's ids and size.</summary>
     public OpenEvents Map(Func<OpenEvent, OpenEvent> change)
     {
-        var changed = ByNumber.Values.Index().Aggregate(ByNumber, (all, open) => all.With(First + open.Index, change(open.Item)));
-        return this with { ByNumber = changed, Oldest = changed.Find(First) };
+        var changed = Open.Below(Open.End).Aggregate(NumberedQueue<OpenEvent>.From(First), (all, open) => all.Add(change(open)));
+        return this with { Open = changed, Oldest = changed[First] };
     }
 
-    public OpenEvents EraseRows() => this with { ErasedBelow = First + Count };
+    public OpenEvents EraseRows() => this with { ErasedBelow = Open.End };
 
     /// <summary>The open events as they may be stored.</summary>
-    public IEnumerable<OpenEvent> All() => ByNumber.Values.Select((open, index) => Visible(First + index, open));
+    public IEnumerable<OpenEvent> All() => Open.Below(Open.End).Select((open, index) => Visible(First + index, open));
 
     public bool Equals(OpenEvents? other) =>
         ReferenceEquals(this, other)
@@ -148,8 +151,12 @@ internal sealed record OpenEvents
 
     public override int GetHashCode() => HashCode.Combine(First, Count);
 
+    private long? NumberOfOwn(string id) => ById.Find(id, Ids.First, this, static (events, number, key) => events.Ids[number] == key);
+
+    private RecentNumbers Indexing(string id) => ById.With(id, Ids.End, Ids.First, NumberOfOwn(id));
+
     private OpenEvents Leading(string alias, long number) =>
-        this with { Aliases = Aliases.With(alias, number, First), Bytes = Bytes + OpenEvent.BytesOfId(alias) };
+        this with { ByAlias = ByAlias.With(alias, number, First), Bytes = Bytes + OpenEvent.BytesOfId(alias) };
 
     private OpenEvent Visible(long number, OpenEvent open) => number < ErasedBelow ? open with { Rows = [] } : open;
 }

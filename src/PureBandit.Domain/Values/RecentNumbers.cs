@@ -1,91 +1,64 @@
-using System.Runtime.CompilerServices;
-
 namespace PureBandit;
 
 /// <summary>
-/// An immutable map from keys to numbers that only rise, where those below a rising floor no longer matter. It is a hash trie of fixed
-/// depth. Nothing is removed: an entry below the floor is not found, and is dropped when its bucket is next copied.
+/// An immutable index from keys to numbers, where those below a rising floor no longer matter. It keeps no keys, so the collector has
+/// nothing to follow: it gives the few numbers that a key may have, and its owner tells which is right. Nothing is removed. New entries go
+/// into the newer of two tables, and the older is dropped whole once the floor has passed it.
 /// </summary>
-internal readonly struct RecentNumbers<TKey>
-    where TKey : IEquatable<TKey>
+internal readonly struct RecentNumbers
 {
-    private const int Bits = 4,
-        Depth = 4;
+    private const int Space = 1 << 29;
 
-    private readonly object? root;
+    private readonly Generation older,
+        newer;
 
-    private RecentNumbers(object root) => this.root = root;
+    private RecentNumbers(Generation older, Generation newer) => (this.older, this.newer) = (older, newer);
 
-    public long? Find(TKey key, long floor)
+    /// <summary>The newest number from the floor on of which <paramref name="has"/> says that it is the key's.</summary>
+    public long? Find<TKey, TOwner>(TKey key, long floor, TOwner owner, Func<TOwner, long, TKey, bool> has)
     {
-        var (node, hash) = (root, HashCode.Combine(key));
-        for (var level = 0; level < Depth && node is not null; level++)
+        if (Math.Max(older.End, newer.End) <= floor)
         {
-            node = ((Fork)node).Children[Place(hash, level)];
+            return null;
         }
 
-        foreach (ref readonly var entry in ((Entry[]?)node).AsSpan())
+        var first = CellOf(key);
+        return In(newer) ?? In(older);
+
+        long? In(Generation generation)
         {
-            if (entry.Hash == hash && entry.Number >= floor && entry.Key.Equals(key))
+            for (var cell = first; generation.End > floor && generation.Table![cell] - 1 is >= 0 and var number; cell = After(cell))
             {
-                return entry.Number;
+                if (number >= floor && has(owner, number, key))
+                {
+                    return number;
+                }
             }
-        }
 
-        return null;
+            return null;
+        }
     }
 
-    public RecentNumbers<TKey> With(TKey key, long number, long floor) => new(With(root, new(key, number, HashCode.Combine(key)), floor, 0));
-
-    private static int Place(int hash, int level) => (hash >> (Bits * level)) & ((1 << Bits) - 1);
-
-    private static object With(object? node, in Entry entry, long floor, int level)
+    /// <summary><paramref name="replaced"/> is the number that the key has now, if it has one.</summary>
+    public RecentNumbers With<TKey>(TKey key, long number, long floor, long? replaced = null)
     {
-        if (level == Depth)
+        var (kept, written) = older.End <= floor && newer.End > floor ? (newer, default) : (older, newer);
+        var table = written.End > floor ? written.Table! : CellTable<long>.Empty(Space);
+        var cell = CellOf(key);
+        while (table[cell] - 1 is >= 0 and var held && held != replaced)
         {
-            return With((Entry[]?)node, entry, floor);
+            cell = After(cell);
         }
 
-        var fork = node is null ? new() : new Fork { Children = ((Fork)node).Children };
-        ref var child = ref fork.Children[Place(entry.Hash, level)];
-        child = With(child, entry, floor, level + 1);
-        return fork;
+        var editor = table.Edit(1);
+        editor.Open(cell) = number + 1;
+        return new(kept.End > floor ? kept : default, new(editor.Finish(), Math.Max(written.End, number + 1)));
     }
 
-    private static Entry[] With(ReadOnlySpan<Entry> bucket, in Entry entry, long floor)
-    {
-        var kept = 0;
-        foreach (ref readonly var old in bucket)
-        {
-            kept += old.Outlives(entry, floor) ? 1 : 0;
-        }
+    private static int CellOf<TKey>(TKey key) => HashCode.Combine(key) & (Space - 1);
 
-        var next = new Entry[kept + 1];
-        (next[0], kept) = (entry, 1);
-        foreach (ref readonly var old in bucket)
-        {
-            if (old.Outlives(entry, floor))
-            {
-                next[kept++] = old;
-            }
-        }
+    private static int After(int cell) => (cell + 1) & (Space - 1);
 
-        return next;
-    }
-
-    private readonly record struct Entry(TKey Key, long Number, int Hash)
-    {
-        public bool Outlives(in Entry newer, long floor) => Number >= floor && (Hash != newer.Hash || !Key.Equals(newer.Key));
-    }
-
-    private sealed class Fork
-    {
-        public Branches Children;
-    }
-
-    [InlineArray(1 << Bits)]
-    private struct Branches
-    {
-        private object? first;
-    }
+    /// <summary>A cell holds its number plus one. <paramref name="End"/> is the most that any holds.</summary>
+    private readonly record struct Generation(CellTable<long>? Table, long End);
 }

@@ -40,6 +40,21 @@ public class PlainLines
             }
         );
 
+    [Fact]
+    public void Texts_that_differ_in_one_byte_are_told_apart()
+    {
+        var known = new KnownTexts();
+        var texts = from length in Enumerable.Range(0, 40)
+                    from place in Enumerable.Range(0, length + 1)
+                    from text in (string[])[new('a', length), new string('a', length).Insert(place, "b")]
+                    select text;
+        Assert.All(texts, text =>
+        {
+            var json = new PlainJson(Encoding.UTF8.GetBytes($"\"{text}\""));
+            Assert.Equal(text, known.Take(ref json));
+        });
+    }
+
     /// <summary>Numbers are printed so that they round-trip, and −0 with its sign.</summary>
     private static (string? Refusal, (int, bool) Size, string Content) Told(Func<(Round, bool)> read)
     {

@@ -84,12 +84,19 @@ public class Shortcuts
             ["several strides"],
             (given, reach) =>
             {
-                var sphere = SphereInstance.Create(given.Dimension, given.Arms, given.Rounds, seed: (ulong)given.Random().Next()).OrThrow();
-                foreach (var (name, delay) in Policies.SelectMany(_ => (int[])[0, 3], ValueTuple.Create))
+                var seed = (ulong)given.Random().Next();
+                var runs = Policies
+                    .Select(name => (name, (Instance)SphereInstance.Create(given.Dimension, given.Arms, given.Rounds, seed: seed).OrThrow()))
+                    .Concat(
+                        from name in Policies[..2]
+                        from model in (NamedModel[])[NamedModel.Sparse, NamedModel.Auto]
+                        select (name, (Instance)CatalogueInstance.Create(given.Arms, given.Rounds, seed, model).OrThrow())
+                    );
+                foreach (var ((name, world), delay) in runs.SelectMany(_ => (int[])[0, 3], ValueTuple.Create))
                 {
-                    var start = OwnPolicy.Catalog.Parse(name).Bind(policy => policy.Start(sphere.Problem)).OrThrow();
-                    var plain = Simulation.Run(start, sphere.Rounds(), 1, delay).Select(point => point.OrThrow().Digest).ToList();
-                    var points = Simulation.Run(start, sphere.Rounds(), 7, delay).Select(point => point.OrThrow()).ToList();
+                    var start = OwnPolicy.Catalog.Parse(name).Bind(policy => policy.Start(world.Problem)).OrThrow();
+                    var plain = Simulation.Run(start, world.Rounds(), 1, delay).Select(point => point.OrThrow().Digest).ToList();
+                    var points = Simulation.Run(start, world.Rounds(), 7, delay).Select(point => point.OrThrow()).ToList();
                     Assert.Equal(points.Select(point => plain[(int)point.Rounds - 1]), points.Select(point => point.Digest));
                     reach("several strides", points.Count > 2);
                 }

@@ -41,6 +41,42 @@ public class CellTables
             tries: 20
         );
 
+    [Fact]
+    public void A_batch_leaves_earlier_versions_as_they_were_even_if_they_are_written_from_meanwhile() =>
+        Claim.Holds(
+            Claim.Cases(2, 8, 60),
+            ["an interrupted batch", "a whole batch"],
+            (given, reach) =>
+            {
+                var (random, space) = (given.Random(), 1 << (5 * given.Dimension));
+                List<(CellTable<long> Table, ImmutableDictionary<int, long> Model)> seen = [(CellTable<long>.Empty(space), [])];
+                for (var round = 0; round < given.Rounds; round++)
+                {
+                    var (batch, version, before) = (new object(), seen[^1], seen.Count);
+                    for (var row = 0; row < given.Arms; row++)
+                    {
+                        version = Step(version, batch);
+                        if (random.Next(12) == 0)
+                        {
+                            seen.Add(Step(seen[Math.Max(0, seen.Count - 1 - random.Next(3))], null));
+                        }
+                    }
+
+                    reach(seen.Count > before ? "an interrupted batch" : "a whole batch", given.Arms > 1);
+                    seen.Add(version);
+                }
+
+                Assert.All(seen, old => Assert.Equal(old.Model.Select(entry => (entry.Key, entry.Value)).Order(), old.Table.Sorted()));
+
+                (CellTable<long>, ImmutableDictionary<int, long>) Step((CellTable<long>, ImmutableDictionary<int, long>) from, object? batch)
+                {
+                    int[] cells = [.. Enumerable.Range(0, random.Next(40)).Select(_ => random.Next(space))];
+                    return (Added(from.Item1, cells, batch), cells.Aggregate(from.Item2, Added));
+                }
+            },
+            tries: 20
+        );
+
     [Theory]
     [InlineData(1, 1, 0)]
     [InlineData(8, 1, 0)]
@@ -129,9 +165,9 @@ public class CellTables
     private static ImmutableDictionary<int, long> Added(ImmutableDictionary<int, long> model, int cell) =>
         model.SetItem(cell, model.GetValueOrDefault(cell) + 1);
 
-    private static CellTable<long> Added(CellTable<long> table, int[] cells)
+    private static CellTable<long> Added(CellTable<long> table, int[] cells, object? batch = null)
     {
-        var editor = table.Edit(cells.Length);
+        var editor = table.Edit(cells.Length, batch);
         foreach (var cell in cells)
         {
             editor.Open(cell)++;

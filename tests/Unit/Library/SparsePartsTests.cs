@@ -237,12 +237,19 @@ public class SparsePartsTests
     public void A_prior_moves_at_most_eight_in_its_log_and_passes_over_a_slope_that_overflows()
     {
         Outcomes.Near([-8, 8], ((double[])[1, -1]).Select(slope => Math.Log(Pushed(slope).Precision / 4)));
-        Assert.Equal(FieldPrior.Initial, FieldPriors.Initial.Step(1, [1e200])[1, 0]);
+        Assert.Equal(FieldPrior.Initial, Stepped(FieldPriors.Initial, 1e200)[1, 0]);
         Assert.Equal(FieldPrior.Initial, FieldPrior.Initial.Merge(new(9, 2), ancestor: new(7, 3)));
-        Assert.Empty(FieldPriors.Initial.Step(1, [0, 0]).Learned);
+        Assert.Empty(Stepped(FieldPriors.Initial, 0, 0).Learned);
 
         static FieldPrior Pushed(double slope) =>
-            Enumerable.Repeat(slope, 50).Aggregate(FieldPriors.Initial, (priors, up) => priors.Step(1, [up]))[1, 0];
+            Enumerable.Repeat(slope, 50).Aggregate(FieldPriors.Initial, (priors, up) => Stepped(priors, up))[1, 0];
+
+        static FieldPriors Stepped(FieldPriors priors, params double[] slopes)
+        {
+            var editor = priors.Grid.Edit(2);
+            FieldPriors.Step(ref editor, 1, slopes);
+            return new(editor.Finish());
+        }
     }
 
     [Fact]

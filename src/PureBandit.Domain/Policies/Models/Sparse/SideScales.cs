@@ -110,7 +110,7 @@ internal sealed record SideScales(NumberScales Numbers, ValueList<string> Names,
         return side;
     }
 
-    public SideScales Count(ReadOnlySpan<Term> terms, double weight, Draft? draft, double settledAfter = double.PositiveInfinity) =>
+    public SideScales Count(ReadOnlySpan<Term> terms, double weight, double settledAfter = double.PositiveInfinity, Draft? draft = null) =>
         new(Numbers.Count(terms, weight, settledAfter, draft), Names, Keys, Rows + weight);
 
     public SideScales Forget(double keep) => this with { Numbers = Numbers.Forget(keep), Rows = Rows * keep };

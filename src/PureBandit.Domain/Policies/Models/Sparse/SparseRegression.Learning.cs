@@ -37,8 +37,8 @@ internal sealed partial record SparseRegression
             Ridge,
             Taught(crosses.Span, lesson, outcome.Draft),
             Stepped(context, action.Span, crosses.Span, lesson, range.Sigma(new(squares, 0, 0, rows)), outcome.Draft),
-            isRevision ? contexts : contexts.Count(row.Context.Span, weight, outcome.Draft),
-            isRevision ? actions : actions.Count(row.Action.Span, weight, outcome.Draft, ActionScalesSettle),
+            isRevision ? contexts : contexts.Count(row.Context.Span, weight, draft: outcome.Draft),
+            isRevision ? actions : actions.Count(row.Action.Span, weight, ActionScalesSettle),
             meanReward,
             squares,
             range
