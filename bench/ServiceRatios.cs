@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 
 namespace PureBandit.Bench;
@@ -78,7 +79,12 @@ internal static class ServiceRatios
             }
 
             var checkpoints = host.Checkpoints();
-            var during = replies.ToLookup(reply => checkpoints.Any(written => reply.End > written.Start && !(reply.Start > written.End)));
+            var warm = replies.Min(reply => reply.Start) + Stopwatch.Frequency;
+            var when = replies.ToLookup(reply =>
+                reply.Start < warm ? "In the first second"
+                : checkpoints.Any(written => reply.End > written.Start && !(reply.Start > written.End)) ? "During a checkpoint"
+                : "Otherwise"
+            );
             Measure.Header(
                 $"Replies in ms, on the way to {replies.Count / 2} open events",
                 "When",
@@ -88,10 +94,7 @@ internal static class ServiceRatios
                 "Longest",
                 "Over 200"
             );
-            foreach (
-                var (name, some) in ((string, List<Exchange>)[])
-                    [("During a checkpoint", [.. during[true]]), ("Otherwise", [.. during[false]])]
-            )
+            foreach (var (name, some) in when.Select(group => (group.Key, group.ToList())))
             {
                 Measure.Row(
                     name,

@@ -61,8 +61,12 @@ public class EventIndex
     public void The_latest_closed_ids_are_remembered_and_no_others()
     {
         const int Count = (2 * OpenEvents.RememberedIds) + 77;
-        var events = Enumerable.Range(0, Count).Aggregate(OpenEvents.None, (all, i) => all.Add(new($"{i}", 0, true, [], [])).CloseOldest());
+        var events = Enumerable.Range(0, Count).Aggregate(OpenEvents.None, (all, i) => Closed(all, $"{i}"));
         Assert.True(Enumerable.Range(0, Count).All(i => events.NumberOf($"{i}") == (i >= Count - OpenEvents.RememberedIds ? i : null)));
+        var old = $"{Count - OpenEvents.RememberedIds + 5}";
+        Assert.Equal(Count, Closed(events, old).NumberOf(old));
+
+        static OpenEvents Closed(OpenEvents all, string id) => all.Add(new(id, 0, true, [], [])).CloseOldest();
     }
 
     private static void Check(OpenEvents events, ImmutableList<OpenEvent> all, int ids)
