@@ -62,11 +62,15 @@ internal sealed class CellTable<T> : IEquatable<CellTable<T>>
     /// <summary>The cells that were written, in rising order.</summary>
     public (int Cell, T Value)[] Sorted()
     {
-        var all = new List<(int Cell, T Value)>(MostHeld);
-        Visit((cell, value) => all.Add((cell, value)));
-        int[] order = [.. all.Select(entry => entry.Cell)];
-        var sorted = all.ToArray();
-        Array.Sort(order, sorted);
+        var cells = new List<int>(MostHeld);
+        Visit((cell, _) => cells.Add(cell));
+        cells.Sort();
+        var sorted = new (int, T)[cells.Count];
+        for (var i = 0; i < sorted.Length; i++)
+        {
+            sorted[i] = (cells[i], this[cells[i]]);
+        }
+
         return sorted;
     }
 

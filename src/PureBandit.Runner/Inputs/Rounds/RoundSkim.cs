@@ -1,12 +1,8 @@
-using System.Buffers;
-
 namespace PureBandit.Runner.Inputs.Rounds;
 
 /// <summary>Measures a round from the end of its line, where the rewards and the means usually stand, without reading the rest.</summary>
 internal static class RoundSkim
 {
-    private static readonly SearchValues<byte> OfNumbers = SearchValues.Create("0123456789+-.eE, "u8);
-
     /// <summary>Null where the end does not settle it. The answer is right if the line is.</summary>
     public static (int Actions, bool HasMeans)? Measure(ReadOnlySpan<byte> line)
     {
@@ -23,13 +19,13 @@ internal static class RoundSkim
     /// <summary>Takes off a last member of this name that is a list of numbers, and gives their count, or else 0.</summary>
     private static int TakeLast(ref ReadOnlySpan<byte> members, ReadOnlySpan<byte> name)
     {
-        if (members is not [.. var before, (byte)']'] || before.LastIndexOfAnyExcept(OfNumbers) is not (>= 0 and var open))
+        if (members is not [.. var before, (byte)']'] || before.LastIndexOf((byte)'[') is not (>= 0 and var open))
         {
             return 0;
         }
 
         var head = before[..open].TrimEnd((byte)' ');
-        if (before[open] != '[' || !head.EndsWith(name) || head[..^name.Length].TrimEnd((byte)' ') is not [.. var rest, (byte)','])
+        if (before[open..].ContainsAny((byte)']', (byte)'"') || !head.EndsWith(name) || head[..^name.Length].TrimEnd((byte)' ') is not [.. var rest, (byte)','])
         {
             return 0;
         }
