@@ -23,7 +23,7 @@ sys.dont_write_bytecode = True
 ARGUMENTS = "--cb_explore_adf --squarecb -q UA --json --chain_hash --quiet"
 TUNINGS = ["", "--gamma_scale 1000", "--gamma_scale 1000 -l 0.02", "--gamma_scale 100 -l 0.1 --power_t 0"]
 WORLDS = {"speed": ["shop", "text", "digits"], "rewards": ["shop", "drift", "text", "digits"]}
-LAYOUTS, PAIRS, SEED, SPEED_ROUNDS = ["sparse", "auto"], 3, 7, 100_000
+LAYOUTS, PAIRS, SEED, SPEED_ROUNDS = ["sparse", "auto"], 5, 7, 100_000
 READ_ALL = "import sys, pylibvw; vw = pylibvw.vw(sys.argv[1:]); vw.run_parser(); vw.finish()"
 
 
