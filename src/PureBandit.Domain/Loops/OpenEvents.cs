@@ -86,7 +86,7 @@ internal sealed record OpenEvents
 
     public static OpenEvents Restore(long first, List<string> closedIds, List<OpenEvent> open)
     {
-        var none = new OpenEvents { Open = NumberedQueue<OpenEvent>.From(first), Ids = NumberedQueue<string>.From(first - closedIds.Count) };
+        var none = new OpenEvents { Open = new(first), Ids = new(first - closedIds.Count) };
         var closed = closedIds.Aggregate(none, (events, id) => events with { Ids = events.Ids.Add(id), ById = events.Indexing(id) });
         return open.Aggregate(closed, (events, one) =>
             one.Aliases.Aggregate(events.Add(one), (more, alias) => more.Leading(alias, events.Open.End))
@@ -136,7 +136,7 @@ internal sealed record OpenEvents
     /// <summary>The change must keep each event's ids and size.</summary>
     public OpenEvents Map(Func<OpenEvent, OpenEvent> change)
     {
-        var changed = Open.Below(Open.End).Aggregate(NumberedQueue<OpenEvent>.From(First), (all, open) => all.Add(change(open)));
+        var changed = Open.Below(Open.End).Aggregate(new NumberedQueue<OpenEvent>(First), (all, open) => all.Add(change(open)));
         return this with { Open = changed, Oldest = changed[First] };
     }
 

@@ -15,7 +15,11 @@ internal readonly struct NumberedQueue<T>
 
     private readonly T[]? last;
 
-    private NumberedQueue(long first, long end, IdMap<T[]> full, T[]? last) => (First, End, this.full, this.last) = (first, end, full, last);
+    /// <summary>An empty queue, whose first item will get this number.</summary>
+    public NumberedQueue(long first) => (First, End) = (first, first);
+
+    private NumberedQueue(long first, long end, IdMap<T[]> full, T[]? last) =>
+        (First, End, this.full, this.last) = (first, end, full, last);
 
     /// <summary>The number of the oldest item.</summary>
     public long First { get; }
@@ -28,8 +32,6 @@ internal readonly struct NumberedQueue<T>
     /// <summary>Null for a number that has left, or has not come.</summary>
     public T? this[long number] => number >= First && number < End ? ArrayOf(number)![number & (Width - 1)] : null;
 
-    public static NumberedQueue<T> From(long first) => new(first, first, default, null);
-
     public NumberedQueue<T> Add(T item) =>
         ((End + 1) & (Width - 1)) == 0
             ? new(First, End + 1, full.With(End >> Bits, Changed(End, item)), null)
@@ -41,7 +43,7 @@ internal readonly struct NumberedQueue<T>
             : new(First, End, full.With(number >> Bits, Changed(number, item)), last);
 
     public NumberedQueue<T> WithoutOldest() =>
-        Count == 1 ? From(End) : new(First + 1, End, ((First + 1) & (Width - 1)) == 0 ? full.Without(First >> Bits) : full, last);
+        Count == 1 ? new(End) : new(First + 1, End, ((First + 1) & (Width - 1)) == 0 ? full.Without(First >> Bits) : full, last);
 
     /// <summary>The items with numbers below this one, oldest first.</summary>
     public IEnumerable<T> Below(long end)

@@ -37,9 +37,6 @@ internal readonly record struct FieldGrid<T>(ValueList<ValueList<T>?> Rows)
             ? new(rows <= Rows.Count ? Rows : new(CopyRows(rows)), draft.Grid.Made, draft)
             : new(new(CopyRows(rows)), 0, draft);
 
-    /// <summary>Takes the array as its own.</summary>
-    public FieldGrid<T> With(int field, T[] row) => new(Rows.With(field, new(row)));
-
     public FieldGrid<T> Map(Func<T, T> change) => new(Rows.Select(row => row?.Select(change).ToValueList()).ToValueList());
 
     /// <summary>Blanks the rows and the columns whose bits are set.</summary>

@@ -16,7 +16,7 @@ internal static class RoundSkim
         return actions > 0 && (hasMeans || (members.IndexOf("\"means\""u8) < 0 && !members.Contains((byte)'\\'))) ? (actions, hasMeans) : null;
     }
 
-    /// <summary>Takes off a last member of this name that is a list of numbers, and gives their count, or else 0.</summary>
+    /// <summary>Takes off a last member of this name that is a flat list, and gives its length, or else 0.</summary>
     private static int TakeLast(ref ReadOnlySpan<byte> members, ReadOnlySpan<byte> name)
     {
         if (members is not [.. var before, (byte)']'] || before.LastIndexOf((byte)'[') is not (>= 0 and var open))
@@ -25,7 +25,8 @@ internal static class RoundSkim
         }
 
         var head = before[..open].TrimEnd((byte)' ');
-        if (before[open..].ContainsAny((byte)']', (byte)'"') || !head.EndsWith(name) || head[..^name.Length].TrimEnd((byte)' ') is not [.. var rest, (byte)','])
+        var isFlat = !before[open..].ContainsAny((byte)']', (byte)'"');
+        if (!isFlat || !head.EndsWith(name) || head[..^name.Length].TrimEnd((byte)' ') is not [.. var rest, (byte)','])
         {
             return 0;
         }

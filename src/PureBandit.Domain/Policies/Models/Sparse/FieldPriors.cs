@@ -41,7 +41,7 @@ internal readonly record struct FieldPrior(double Precision, double Energy)
 internal readonly record struct FieldPriors(FieldGrid<FieldPrior> Grid)
 {
     /// <summary>The intercept's prior is 1, and stays so.</summary>
-    public static FieldPriors Initial => new(FieldGrid<FieldPrior>.Empty.With(0, [new(1, 1)]));
+    public static FieldPriors Initial => new FieldPriors(FieldGrid<FieldPrior>.Empty).With(0, 0, new(1, 1));
 
     public FieldPrior this[int actionField, int contextField] => In(Row(actionField), contextField);
 
@@ -83,9 +83,9 @@ internal readonly record struct FieldPriors(FieldGrid<FieldPrior> Grid)
 
     public FieldPriors With(int actionField, int contextField, FieldPrior prior)
     {
-        var row = Grid.CopyRow(actionField, contextField + 1, FieldPrior.Initial);
-        row[contextField] = prior;
-        return new(Grid.With(actionField, row));
+        var priors = Grid.Edit(actionField + 1);
+        priors.Open(actionField, contextField + 1, FieldPrior.Initial)[contextField] = prior;
+        return new(priors.Finish());
     }
 
     public FieldPriors Forget(double keep) => new(Grid.Map(prior => prior with { Energy = 1 + ((prior.Energy - 1) * keep) }));

@@ -39,7 +39,7 @@ internal sealed record SideScales(NumberScales Numbers, ValueList<string> Names,
 
     private const double DenseShare = 0.9;
 
-    /// <summary>A context is often scored and then learned by one model. Two threads that fill this at once only do the work twice.</summary>
+    /// <summary>A context is often scored and then learned by one model.</summary>
     private Derived<ScaledContext?> last;
 
     public static SideScales Empty => new(NumberScales.Empty, ValueList<string>.Empty, ValueList<uint>.Empty, 0);
