@@ -23,7 +23,8 @@ internal sealed record LogLearner(PolicyState? Taught, PolicyState Live, double 
 
     private Fin<LogLearner> Teach(LoggedEvent logged) =>
         Taught is null ? this
-        : logged.TeachTo(Taught).TryGet(out var taught, out var failure) ? this with { Taught = taught }
+        : logged.TeachTo(Taught).TryGet(out var taught, out var failure)
+            ? this with { Taught = taught.MovedTo(taught.Learner, taught.Round + 1) }
         : failure.Kind == ErrorCode.Unsupported ? this with { Taught = null }
         : failure;
 

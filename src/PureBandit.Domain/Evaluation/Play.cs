@@ -15,7 +15,7 @@ internal sealed record Play(double OfLogged, double[]? OfEach, bool IsStandIn = 
         Spread(logged, [.. Enumerable.Repeat(1.0 / logged.Actions.Count, logged.Actions.Count)]) with { IsStandIn = true };
 
     public static Fin<Play> ByState(PolicyState state, LoggedEvent logged, ulong draw) =>
-        state.Reseeded(draw).Explain(logged.Actions).TryGet(out var explained, out var failure)
+        state.Typical(draw).Explain(logged.Actions).TryGet(out var explained, out var failure)
             ? Spread(logged, Probabilities(explained))
             : failure;
 

@@ -79,7 +79,7 @@ public abstract record Target
                 .ToList();
             return playable.Count == 0
                 ? Play.StandIn(logged)
-                : Bandit.With(Bandit.State.Reseeded(draw)).Explain(context, playable.Select(seat => seat.Arm)).Map(Placed);
+                : Bandit.With(Bandit.State.Typical(draw)).Explain(context, playable.Select(seat => seat.Arm)).Map(Placed);
 
             Play Placed(Explanation explained)
             {

@@ -128,6 +128,9 @@ public sealed partial record PolicyState
 
     internal PolicyState Reseeded(ulong seed) => new(setup with { Seed = seed }, Learner, Round, Pending, PendingActions);
 
+    /// <summary>For one choice of many that are all made from this state, as in an evaluation. See <see cref="Turn.IsTypical"/>.</summary>
+    internal PolicyState Typical(ulong seed) => new(setup with { Seed = seed, IsTypical = true }, Learner, Round, Pending, PendingActions);
+
     /// <summary>Adds the round and every learned bit to a digest.</summary>
     internal Digest Fingerprint(Digest digest)
     {
@@ -174,7 +177,7 @@ public sealed partial record PolicyState
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Decision Decide(Learner learner, ActionSet actions, Span<ActionScore> notes)
     {
-        var decision = learner.Choose(new(actions, Round + 1, Seed, notes));
+        var decision = learner.Choose(new(actions, Round + 1, Seed, notes) { IsTypical = setup.IsTypical });
         var playable =
             (uint)decision.Action < (uint)actions.Count
             && double.IsFinite(decision.Mean + decision.Width)
@@ -199,5 +202,5 @@ public sealed partial record PolicyState
         return PendingActions.Store.Teach(Learner, Pending.Action, in outcome);
     }
 
-    private sealed record Setup(Policy Policy, Problem Problem, ulong Seed);
+    private sealed record Setup(Policy Policy, Problem Problem, ulong Seed, bool IsTypical = false);
 }

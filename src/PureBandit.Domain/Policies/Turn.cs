@@ -28,5 +28,8 @@ public readonly ref struct Turn
     /// </summary>
     public Span<ActionScore> Notes { get; }
 
-    internal Turn WithNotes(Span<ActionScore> notes) => new(Actions, Round, seed, notes);
+    /// <summary>Whether this choice stands for any round, so that what is done only in certain rounds must be left out.</summary>
+    internal bool IsTypical { get; init; }
+
+    internal Turn WithNotes(Span<ActionScore> notes) => new(Actions, Round, seed, notes) { IsTypical = IsTypical };
 }

@@ -78,7 +78,7 @@ public sealed record Adaptive : Policy
             {
                 scores.Note(turn.Notes, alpha);
                 var root = (long)Math.Sqrt(turn.Round);
-                action = spreads && root * root == turn.Round ? (int)(root % turn.Actions.Count) : action;
+                action = spreads && !turn.IsTypical && root * root == turn.Round ? (int)(root % turn.Actions.Count) : action;
             }
 
             return new(action, scores.Means[action], alpha * scores.Omegas[action]) { Round = turn.Round, Propensity = propensity };
