@@ -26,7 +26,7 @@ public interface IDecisionLoop
     /// </summary>
     Task<Receipt> RewardAsync(string eventId, double value, string? slot = null, CancellationToken cancellation = default);
 
-    /// <summary>Adds a reward that is safe to send again: those of an event that have the same request id count once.</summary>
+    /// <summary>Adds a reward that is safe to send again: those of an event with the same request id and value count once.</summary>
     Task<Receipt> RewardOnceAsync(
         string eventId,
         double value,

@@ -59,6 +59,17 @@ public class Experiments
     }
 
     [Fact]
+    public void A_field_with_no_segments_is_named_in_the_sentence_with_the_nearest_that_has_some()
+    {
+        var experiment = Experiment.Start(0).Add(Visits(new(1, 1, 2, 2000, 0.1)));
+        Assert.DoesNotContain("segments", SentenceBy("device"), StringComparison.Ordinal);
+        Assert.EndsWith("no segments by 'devise', but there are by 'device'.", SentenceBy("devise"), StringComparison.Ordinal);
+        Assert.EndsWith("no segments by 'weather' yet.", SentenceBy("weather"), StringComparison.Ordinal);
+
+        string SentenceBy(string field) => experiment.Report(Design.Holdout, field).Sentence;
+    }
+
+    [Fact]
     public void How_the_visits_are_divided_among_calls_changes_nothing_and_an_old_experiment_stays_as_it_was() =>
         Claim.Holds(Cases, ["a sweep"], (given, reach) =>
         {

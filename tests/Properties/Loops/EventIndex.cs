@@ -32,7 +32,8 @@ public class EventIndex
                     }
                     else if (events.Count > 0 && random.Next(5) == 0)
                     {
-                        (events, all) = (events.WithAlias(some, id), all.SetItem(some, all[some] with { Aliases = all[some].Aliases.Push(id) }));
+                        all = all.SetItem(some, all[some] with { Aliases = all[some].Aliases.Push(id) });
+                        events = events.WithAlias(some, id);
                         reach("an alias", true);
                     }
                     else

@@ -85,8 +85,9 @@ public class Shortcuts
             (given, reach) =>
             {
                 var seed = (ulong)given.Random().Next();
+                Instance sphere = SphereInstance.Create(given.Dimension, given.Arms, given.Rounds, seed: seed).OrThrow();
                 var runs = Policies
-                    .Select(name => (name, (Instance)SphereInstance.Create(given.Dimension, given.Arms, given.Rounds, seed: seed).OrThrow()))
+                    .Select(name => (name, sphere))
                     .Concat(
                         from name in Policies[..2]
                         from model in (NamedModel[])[NamedModel.Sparse, NamedModel.Auto]

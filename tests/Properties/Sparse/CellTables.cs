@@ -49,7 +49,7 @@ public class CellTables
             (given, reach) =>
             {
                 var (random, space) = (given.Random(), 1 << (5 * given.Dimension));
-                List<(CellTable<long> Table, ImmutableDictionary<int, long> Model)> seen = [(CellTable<long>.Empty(space), [])];
+                List<Version> seen = [new(CellTable<long>.Empty(space), [])];
                 for (var round = 0; round < given.Rounds; round++)
                 {
                     var (batch, version, before) = (new object(), seen[^1], seen.Count);
@@ -68,10 +68,10 @@ public class CellTables
 
                 Assert.All(seen, old => Assert.Equal(old.Model.Select(entry => (entry.Key, entry.Value)).Order(), old.Table.Sorted()));
 
-                (CellTable<long>, ImmutableDictionary<int, long>) Step((CellTable<long>, ImmutableDictionary<int, long>) from, object? batch)
+                Version Step(Version from, object? batch)
                 {
                     int[] cells = [.. Enumerable.Range(0, random.Next(40)).Select(_ => random.Next(space))];
-                    return (Added(from.Item1, cells, batch), cells.Aggregate(from.Item2, Added));
+                    return new(Added(from.Table, cells, batch), cells.Aggregate(from.Model, Added));
                 }
             },
             tries: 20
@@ -175,6 +175,8 @@ public class CellTables
 
         return editor.Finish();
     }
+
+    private sealed record Version(CellTable<long> Table, ImmutableDictionary<int, long> Model);
 
     /// <summary>Too large to be written at one stroke.</summary>
     private readonly record struct Wide(long A, long B, long C, long D, long E);

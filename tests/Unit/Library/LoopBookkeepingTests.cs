@@ -175,6 +175,12 @@ public class LoopBookkeepingTests
     }
 
     [Fact]
+    public void A_checkpoint_that_remembers_more_events_than_have_closed_is_damaged() =>
+        Unwind
+            .Catch(() => StoredLoops.ThroughACheckpoint(New with { Events = OpenEvents.Restore(0, ["old"], []) }))
+            .IsRefused(ErrorCode.Damaged);
+
+    [Fact]
     public void A_decision_enters_a_layer_only_of_the_model_that_made_it()
     {
         var settings = new BanditSettings { Policy = new Vcl { Doubling = true } };

@@ -39,7 +39,9 @@ internal sealed record Experiment(long Number, Contrast Whole, Segments Segments
             Holdout = whole.Holdout,
             Lift = whole.Lift,
             Verdict = whole.Verdict,
-            Sentence = Sentence.Of(whole, design, Whole),
+            Sentence =
+                Sentence.Of(whole, design, Whole)
+                + (by is null || segments.Count > 0 ? "" : $" There are no segments by {Spelling.Quote(by)}{Nearest(by)}"),
             IsFromLog = design == Design.Log,
             Fields = Segments.Fields.ToValueList(),
             Segments = segments
@@ -49,4 +51,7 @@ internal sealed record Experiment(long Number, Contrast Whole, Segments Segments
                 .ToValueList(),
         };
     }
+
+    private string Nearest(string field) =>
+        Spelling.Nearest(field, [.. Segments.Fields]) is { } nearest ? $", but there are by {Spelling.Quote(nearest)}." : " yet.";
 }

@@ -62,7 +62,7 @@ internal sealed record RewardCall(
     string EventId,
     [property: Description("What the event earned, such as 1 for a click. More is better.")] double Value,
     [property: Description("The slot that earned it. By default, the first.")] string? Slot = null,
-    [property: Description("Your own name for this call. A retry that repeats it counts once.")] string? RequestId = null
+    [property: Description("Your own name for this call. A retry with the same id and value counts once.")] string? RequestId = null
 )
 {
     public LoopCommand.Reward ToCommand() => new(EventId, new([new(Slot, Value)]), RequestId);
