@@ -86,6 +86,11 @@ internal sealed record OpenEvents
 
     public static OpenEvents Restore(long first, List<string> closedIds, List<OpenEvent> open)
     {
+        Unwind.Unless(
+            first >= closedIds.Count,
+            ErrorCode.Damaged,
+            $"The loop's state remembers {closedIds.Count} closed events of {first}. Restore a good copy."
+        );
         var none = new OpenEvents { Open = new(first), Ids = new(first - closedIds.Count) };
         var closed = closedIds.Aggregate(none, (events, id) => events with { Ids = events.Ids.Add(id), ById = events.Indexing(id) });
         return open.Aggregate(closed, (events, one) =>

@@ -176,9 +176,7 @@ public class LoopBookkeepingTests
 
     [Fact]
     public void A_checkpoint_that_remembers_more_events_than_have_closed_is_damaged() =>
-        Unwind
-            .Catch(() => StoredLoops.ThroughACheckpoint(New with { Events = OpenEvents.Restore(0, ["old"], []) }))
-            .IsRefused(ErrorCode.Damaged);
+        Unwind.Catch(() => OpenEvents.Restore(0, ["old"], [])).IsRefused(ErrorCode.Damaged);
 
     [Fact]
     public void A_decision_enters_a_layer_only_of_the_model_that_made_it()

@@ -104,11 +104,6 @@ internal sealed class LoopCheckpoint
     public Loop Finish()
     {
         Unwind.Unless(IsWhole, ErrorCode.Damaged, $"The loop's state is incomplete: it has {open.Count} of {events.Open} open events.");
-        Unwind.Unless(
-            events.First >= closedIds.Count,
-            ErrorCode.Damaged,
-            $"The loop's state remembers {closedIds.Count} closed events of {events.First}. Restore a good copy."
-        );
         return loop with { Events = OpenEvents.Restore(events.First, closedIds, open), Early = EarlySignals.Of(early) };
     }
 
