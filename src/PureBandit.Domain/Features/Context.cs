@@ -107,7 +107,12 @@ public sealed record Context : IEnumerable<Feature>
 
     internal Failure? CheckValues()
     {
-        foreach (ref readonly var feature in isValid ? [] : Span)
+        if (isValid)
+        {
+            return null;
+        }
+
+        foreach (ref readonly var feature in Span)
         {
             if (feature.CheckValues() is { } failure)
             {

@@ -59,7 +59,7 @@ internal sealed record OpenEvents
 
     public int Count => Open.Count;
 
-    public OpenEvent? Oldest { get; private init; }
+    public OpenEvent? Oldest => Open[First];
 
     public IEnumerable<string> ClosedIds => Ids.Below(First);
 
@@ -82,7 +82,7 @@ internal sealed record OpenEvents
     private long ErasedBelow { get; init; }
 
     /// <summary>Null for an event that has closed.</summary>
-    public OpenEvent? this[long number] => (number == First ? Oldest : Open[number]) is { } open ? Visible(number, open) : null;
+    public OpenEvent? this[long number] => Open[number] is { } open ? Visible(number, open) : null;
 
     public static OpenEvents Restore(long first, List<string> closedIds, List<OpenEvent> open)
     {
@@ -110,7 +110,6 @@ internal sealed record OpenEvents
         this with
         {
             Open = Open.Add(open),
-            Oldest = Oldest ?? open,
             Ids = Ids.Add(open.Id),
             ById = Indexing(open.Id),
             ByVisitor = open.IsSticky ? ByVisitor.With(open.Visitor, Open.End, First, NumberOfVisitor(open.Visitor)) : ByVisitor,
@@ -121,7 +120,6 @@ internal sealed record OpenEvents
         this with
         {
             Open = Open.Replace(number, after),
-            Oldest = number == First ? after : Oldest,
             Bytes = Bytes - Open[number]!.Bytes + after.Bytes,
         };
 
@@ -133,17 +131,13 @@ internal sealed record OpenEvents
         this with
         {
             Open = Open.WithoutOldest(),
-            Oldest = Open[First + 1],
             Ids = ClosedCount < RememberedIds ? Ids : Ids.WithoutOldest(),
             Bytes = Bytes - Oldest!.Bytes - (Oldest.Aliases.IsEmpty ? 0 : Oldest.Aliases.Sum(OpenEvent.BytesOfId)),
         };
 
     /// <summary>The change must keep each event's ids and size.</summary>
-    public OpenEvents Map(Func<OpenEvent, OpenEvent> change)
-    {
-        var changed = Open.Below(Open.End).Aggregate(new NumberedQueue<OpenEvent>(First), (all, open) => all.Add(change(open)));
-        return this with { Open = changed, Oldest = changed[First] };
-    }
+    public OpenEvents Map(Func<OpenEvent, OpenEvent> change) =>
+        this with { Open = Open.Below(Open.End).Aggregate(new NumberedQueue<OpenEvent>(First), (all, open) => all.Add(change(open))) };
 
     public OpenEvents EraseRows() => this with { ErasedBelow = Open.End };
 

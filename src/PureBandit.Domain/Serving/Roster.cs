@@ -6,7 +6,7 @@ namespace PureBandit.Serving;
 /// <summary>An arm, and the number by which the policy knows it: −1 for one that is offered without having been added.</summary>
 internal readonly record struct Seat(Arm Arm, int Number)
 {
-    /// <summary>An arm that was added keeps its hashed features here. The caller's own objects are never written to.</summary>
+    /// <summary>An arm that was added keeps its hashed features here, since the caller's own may be offered to another kind of model.</summary>
     private Derived<NamedAction?> Kept { get; init; }
 
     public NamedAction Named => Kept.Value ?? new(Arm.Name, Arm.Features);

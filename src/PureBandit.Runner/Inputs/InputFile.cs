@@ -163,7 +163,7 @@ internal sealed record InputFile(string Path, string? EncodingName = null)
         return file.CanSeek ? file : PipedInput.Open(Path, () => file);
     }
 
-    public BanditException Placed(long? line, BanditException refusal) =>
+    private BanditException Placed(long? line, BanditException refusal) =>
         refusal.Message.StartsWith(Name + ", ", StringComparison.Ordinal)
         || refusal.Message.StartsWith(Name + ": ", StringComparison.Ordinal)
             ? refusal

@@ -1,5 +1,27 @@
 namespace PureBandit.Policies;
 
+/// <summary>A term that uses the priors of one field.</summary>
+internal interface IOfField
+{
+    int Field { get; }
+}
+
+internal static class FieldGrid
+{
+    /// <summary>How many rows or columns these terms need: one more than their highest field.</summary>
+    public static int FieldsOf<TTerm>(ReadOnlySpan<TTerm> terms)
+        where TTerm : struct, IOfField
+    {
+        var highest = 0;
+        foreach (var term in terms)
+        {
+            highest = Math.Max(highest, term.Field);
+        }
+
+        return highest + 1;
+    }
+}
+
 /// <summary>
 /// A value for each pair of an action's field and a context's. A row holds one action field's values, so an update copies only the rows
 /// that it touches. A row may be missing or short, and its reader then supplies the value.

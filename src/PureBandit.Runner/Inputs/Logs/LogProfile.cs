@@ -63,14 +63,7 @@ internal sealed class LogProfile(LogSource source, LogOptions options, LogCounts
     {
         foreach (var record in records)
         {
-            try
-            {
-                Add(record);
-            }
-            catch (BanditException refusal)
-            {
-                throw file.Placed(record.Decided?.Line, refusal);
-            }
+            file.Within(record.Decided?.Line, () => Add(record));
         }
     }
 

@@ -54,17 +54,8 @@ internal sealed record RoundsFile : Instance
         }
     }
 
-    private (Round Round, bool KnowsMeans) Read(RoundReader reader, TextLine line)
-    {
-        try
-        {
-            return reader.Read(line.Bytes);
-        }
-        catch (BanditException refusal)
-        {
-            throw file.Placed(line.Number, refusal);
-        }
-    }
+    private (Round Round, bool KnowsMeans) Read(RoundReader reader, TextLine line) =>
+        file.Within(line.Number, () => reader.Read(line.Bytes));
 
     private (long Count, int Most, ActionSet? First, long WithMeans) Survey(bool skims)
     {

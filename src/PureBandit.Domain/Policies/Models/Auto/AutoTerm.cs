@@ -19,21 +19,11 @@ internal readonly record struct AutoTerm(
     bool IsAdded = false,
     short Source = -1,
     short Reach = short.MaxValue
-)
+) : IOfField
 {
+    int IOfField.Field => Field;
+
     public static ulong Derive(ulong key, long salt) => new Digest(key).Add(salt).Add(0L).Value | 1;
-
-    /// <summary>One more than the highest field.</summary>
-    public static int FieldsOf(ReadOnlySpan<AutoTerm> terms)
-    {
-        var highest = 0;
-        foreach (ref readonly var term in terms)
-        {
-            highest = Math.Max(highest, term.Field);
-        }
-
-        return highest + 1;
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<AutoTerm> Within(ReadOnlySpan<AutoTerm> context) => context[..Math.Min(Reach, context.Length)];

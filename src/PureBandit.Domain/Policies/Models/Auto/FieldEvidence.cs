@@ -77,8 +77,8 @@ internal sealed record FieldEvidence(
         double weight
     )
     {
-        var fields = Math.Max(AutoTerm.FieldsOf(context), AutoTerm.FieldsOf(Context.Span));
-        var gains = Gains.Edit(AutoTerm.FieldsOf(action));
+        var fields = Math.Max(FieldGrid.FieldsOf(context), FieldGrid.FieldsOf(Context.Span));
+        var gains = Gains.Edit(FieldGrid.FieldsOf(action));
         var (change, done) = (lesson.Change[predictor.Memory], 0UL);
         Span<double> parts = stackalloc double[4 * fields];
         foreach (ref readonly var own in action)

@@ -23,7 +23,7 @@ internal readonly ref struct RowFit
     public RowFit(in Predictor predictor, ReadOnlySpan<AutoTerm> context, ReadOnlySpan<AutoTerm> action, double weight, bool trial)
     {
         (memories, noise) = (predictor.Memories, 1 / weight);
-        (contextFields, actionFields) = (AutoTerm.FieldsOf(context), AutoTerm.FieldsOf(action));
+        (contextFields, actionFields) = (FieldGrid.FieldsOf(context), FieldGrid.FieldsOf(action));
         var most = 0;
         foreach (ref readonly var own in action)
         {

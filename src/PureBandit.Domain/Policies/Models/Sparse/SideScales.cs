@@ -3,20 +3,7 @@ using System.Runtime.CompilerServices;
 namespace PureBandit.Policies;
 
 /// <summary>A term as the model sees it: its key, its scaled value, and the field whose priors it uses.</summary>
-internal readonly record struct ScaledTerm(ulong Key, double Value, int Field)
-{
-    /// <summary>One more than the highest field.</summary>
-    public static int FieldsOf(ReadOnlySpan<ScaledTerm> terms)
-    {
-        var highest = 0;
-        foreach (ref readonly var term in terms)
-        {
-            highest = Math.Max(highest, term.Field);
-        }
-
-        return highest + 1;
-    }
-}
+internal readonly record struct ScaledTerm(ulong Key, double Value, int Field) : IOfField;
 
 /// <summary>
 /// What the sparse model knows of one side, the contexts or the actions: the scale of each number, and the fields.

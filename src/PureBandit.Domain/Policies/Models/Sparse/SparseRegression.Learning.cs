@@ -116,8 +116,8 @@ internal sealed partial record SparseRegression
             return Priors;
         }
 
-        var priors = Priors.Grid.Edit(ScaledTerm.FieldsOf(action), draft);
-        Span<double> slopes = stackalloc double[ScaledTerm.FieldsOf(context)];
+        var priors = Priors.Grid.Edit(FieldGrid.FieldsOf(action), draft);
+        Span<double> slopes = stackalloc double[FieldGrid.FieldsOf(context)];
         for (var (first, done) = (0, 0UL); first < action.Length; first++)
         {
             var field = action[first].Field;
